@@ -1,0 +1,34 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: all smoke test lint bench reference
+
+all: .venv/.installed
+	$(BIN)/snakemake --cores $(CORES)
+
+smoke: .venv/.installed
+	$(BIN)/snakemake --cores $(CORES) --configfile config/smoke.yaml
+
+test: .venv/.installed
+	$(BIN)/pytest -n auto --dist loadfile
+
+lint: .venv/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/lint-imports
+
+bench: .venv/.installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+reference: .venv/.installed
+	$(BIN)/snakemake --cores $(CORES) reference
+
+.venv/.installed: pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@

@@ -1,0 +1,1 @@
+"""From an analyst's own results to a decision."""

@@ -1,0 +1,1 @@
+"""Critical values by deterministic quadrature. Knows nothing of data."""

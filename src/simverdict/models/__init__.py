@@ -1,0 +1,1 @@
+"""The simulators. They know nothing of statistics."""

@@ -1,0 +1,1 @@
+"""Statistical procedures: data in, a frozen result out. No files, no plots."""

@@ -1,0 +1,1 @@
+"""A study: random streams, the four stages and the manifest."""
