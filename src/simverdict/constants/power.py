@@ -1,0 +1,58 @@
+"""The power of the one-way F-test, and the sample size that attains a given power."""
+
+import math
+from functools import lru_cache
+
+from scipy import special
+
+from simverdict.constants import checks
+from simverdict.constants.roots import smallest_whole
+from simverdict.errors import InputError
+
+MAX_N = 10**12
+
+
+def f_power(k: int, n: int, effect: float, alpha: float) -> float:
+    """The power of the level-alpha F-test on k systems with n observations each.
+
+    Parameters
+    ----------
+    effect
+        Σ(μ_j − μ̄)²/σ², so that the noncentrality is n × effect (Scheffé 1959, §2.8).
+    """
+    k, effect, alpha = _test(k, effect, alpha)
+    return 1 - _miss(k, checks.whole("n, the sample size,", n, 2, MAX_N), effect, alpha)
+
+
+def f_sample_size(k: int, effect: float, alpha: float, power: float) -> int:
+    """The smallest n a system, at least 2, at which `f_power` reaches `power`."""
+    return _sample_size(*_test(k, effect, alpha), checks.probability(power, "power"))
+
+
+def _test(k: int, effect: float, alpha: float) -> tuple[int, float, float]:
+    effect, alpha = checks.number("effect", effect), checks.number("alpha", alpha)
+    if effect < 0:
+        raise InputError(f"effect is a sum of squares and must not be negative, not {effect}")
+    if not 1e-12 <= alpha <= 0.999:
+        raise InputError(f"alpha must be a probability from 1e-12 to 0.999, not {alpha}")
+    return checks.systems(k), effect, alpha
+
+
+@lru_cache(maxsize=4096)
+def _sample_size(k: int, effect: float, alpha: float, power: float) -> int:
+    n = smallest_whole(lambda n: _miss(k, n, effect, alpha) <= 1 - power, 2, MAX_N)
+    if n is None:
+        raise InputError(
+            f"an effect of {effect:g} needs over {MAX_N:g} observations: choose a larger one"
+        )
+    return n
+
+
+def _miss(k: int, n: int, effect: float, alpha: float) -> float:
+    """The probability that the test does not reject."""
+    between, within = k - 1, float(k * (n - 1))
+    critical = 1 / special.fdtri(within, between, alpha)
+    miss = float(special.ncfdtr(between, within, n * effect, critical))
+    if math.isnan(miss):
+        raise InputError("the power cannot be computed for so large an effect")
+    return miss

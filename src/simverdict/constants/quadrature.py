@@ -1,0 +1,122 @@
+"""Fixed quadrature rules and piecewise interpolation: nothing random, nothing remembered."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+from numpy.typing import NDArray
+
+from simverdict.errors import InputError
+
+Floats = NDArray[np.float64]
+
+LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
+GAUSS_NODES, GAUSS_WEIGHTS = legendre.leggauss(12)
+
+# From here on, an estimated standard deviation equals the true one to double precision.
+KNOWN_VARIANCE_DF = 1e20
+
+_CHEBYSHEV_NODES = chebyshev.chebpts1(16)
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_CHEBYSHEV_NODES, 15))
+_TOLERANCE = 1e-10
+_MAX_PIECES = 100
+_NODES_A_BATCH = 16_384
+
+
+def gauss_panels(edges: Floats) -> tuple[Floats, Floats]:
+    """Gauss–Legendre nodes and weights between the edges, of shape (..., panels, 12)."""
+    half = np.diff(edges)[..., None] / 2
+    return edges[..., :-1, None] + half * (1 + GAUSS_NODES), half * GAUSS_WEIGHTS
+
+
+def log_scale_window(df: Floats, depth: float) -> tuple[Floats, Floats]:
+    """Bounds on u = log S, S² = χ²/df, outside which the density is below e^-depth of its peak."""
+    drop = depth / df
+    root = np.sqrt(drop)
+    return -np.minimum(root + drop / 2 * (1 + root / 2), drop + 0.5), np.log1p(
+        2 * (root + drop)
+    ) / 2
+
+
+def log_scale_density(u: Floats, df: Floats | float) -> Floats:
+    """The density of u = log S up to a factor, which callers fix by summing the weights to 1."""
+    return np.exp(df * (u - np.expm1(2 * u) / 2))
+
+
+def scale_rules(
+    df: Floats, events: float, depth: float
+) -> Iterator[tuple[NDArray[np.intp], Floats, Floats]]:
+    """Trapezoid rules in log S for E f(S), where S² = χ²/df, for each element of `df`.
+
+    The error of the trapezoid rule falls exponentially with the step for such integrands
+    (Trefethen and Weideman 2014). The step resolves both the density, whose width falls as
+    1/√df, and f, the chance of any of `events` normal exceedances, whose width falls as
+    1/log(events). An element's rule depends on its own df alone.
+
+    Yields
+    ------
+    rows, scales, weights
+        Positions in `df`, and one row of nodes and weights for each (or one row for all).
+    """
+    known = df >= KNOWN_VARIANCE_DF
+    df = np.minimum(df, KNOWN_VARIANCE_DF)
+    low, high = log_scale_window(df, depth)
+    steps_a_unit = np.sqrt(3 * df + (7 + 3.5 * math.log(events)) ** 2)
+    counts = np.where(known, 1, 8 * np.ceil((high - low) * steps_a_unit / 8)).astype(int)
+    for count in np.unique(counts):
+        matching = np.flatnonzero(counts == count)
+        if count == 1:
+            yield matching, np.ones((1, 1)), np.ones((1, 1))
+            continue
+        batch = max(1, _NODES_A_BATCH // count)
+        for start in range(0, len(matching), batch):
+            rows = matching[start : start + batch]
+            own = (rows[:1] if np.ptp(df[rows]) == 0 else rows)[:, None]
+            u = low[own] + (high[own] - low[own]) * (np.arange(count) / (count - 1))
+            density = log_scale_density(u, df[own])
+            yield rows, np.exp(u), density / density.sum(axis=1, keepdims=True)
+
+
+class Interpolant:
+    """A smooth function as Chebyshev series on panels, each fitted when it is first needed.
+
+    A panel is halved until its series has converged to 1e-10. The panels are fixed in advance,
+    so a value never depends on which others were asked for. Outside the edges the function is
+    taken to be constant.
+    """
+
+    def __init__(self, function: Callable[[Floats], Floats], edges: Sequence[float]) -> None:
+        self._function = function
+        self._edges = np.array(edges, dtype=float)
+        self._panels: dict[int, Floats] = {}
+
+    def __call__(self, x: Floats) -> Floats:
+        x = np.clip(x, self._edges[0], self._edges[-1])
+        first, last = np.searchsorted(self._edges[1:-1], [x.min(), x.max()], side="right")
+        pieces = np.concatenate([self._panel(i) for i in range(first, last + 1)])
+        left, half, *series = np.ascontiguousarray(pieces.T)
+        at = np.searchsorted(left[1:], x, side="right")
+        y = (x - left[at]) / half[at] - 1
+        twice, b1, b2 = 2 * y, series[-1][at], 0.0
+        for coefficient in series[-2:0:-1]:  # Clenshaw's recurrence
+            b1, b2 = coefficient[at] + twice * b1 - b2, b1
+        return series[0][at] + y * b1 - b2
+
+    def _panel(self, index: int) -> Floats:
+        """One row a piece, from left to right: left edge, half-width, coefficients."""
+        if index not in self._panels:
+            pieces: list[list[float]] = []
+            pending = [(self._edges[index], (self._edges[index + 1] - self._edges[index]) / 2)]
+            while pending:
+                left, half = pending.pop()
+                values = self._function(left + half * (1 + _CHEBYSHEV_NODES))
+                series = (_TO_CHEBYSHEV * values).sum(axis=1)
+                if np.abs(series[-2:]).max() < _TOLERANCE:
+                    pieces.append([left, half, *series])
+                elif len(pieces) + len(pending) < _MAX_PIECES:
+                    pending += [(left + half, half / 2), (left, half / 2)]
+                else:
+                    raise InputError("the quadrature does not converge for these arguments")
+            self._panels[index] = np.array(pieces)
+        return self._panels[index]
