@@ -8,7 +8,7 @@ from simverdict.models.checks import suggestion
 
 __all__ = ["NAMES", "Model", "get"]
 
-NAMES = ("firm", "normal", "airline")
+NAMES = ("firm", "normal", "airline", "jobshop", "clerk", "database")
 
 
 def get(name: str) -> Model:

@@ -11,6 +11,7 @@ from simverdict.errors import InputError
 
 # Far beyond any real quantity, and far enough from overflow that products of a few stay finite.
 SMALLEST, LARGEST = 1e-30, 1e30
+MAX_PARTS = 1_000
 
 # YAML 1.1 reads 3e-4 and 1.5e3 as text.
 _EXPONENT_FORM = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+")
@@ -76,3 +77,11 @@ def items(key: str, value: Any, most: int) -> list[tuple[str, Any]]:
     if len(value) > most:
         raise InputError(f"{key}: has {len(value):,} entries; the limit is {most:,}")
     return [(f"{key}[{index}]", item) for index, item in enumerate(value)]
+
+
+def parts(key: str, value: Any, of: str, total: int) -> int:
+    """The number of equal parts into which `total`, the value of the key `of`, is cut."""
+    checked = count(key, value, 1, MAX_PARTS)
+    if total % checked:
+        raise InputError(f"{key}: {checked:,} does not divide {of} ({total:,}) into equal parts")
+    return checked

@@ -10,7 +10,8 @@ from simverdict.errors import InputError
 from simverdict.models import checks, distributions
 from simverdict.models.base import Model, Outputs, Streams
 from simverdict.models.distributions import Distribution
-from simverdict.models.variates import Floats, rows
+from simverdict.models.lindley import arrive, serve
+from simverdict.models.variates import rows
 
 BLOCK = 1024
 MAX_STATIONS = 1_000
@@ -69,9 +70,9 @@ def simulate(streams: Streams, firm: Firm) -> Outputs:
     while running.size:
         times = rows(firm.demand.sample, demand, streams.common, _STRIDE, BLOCK, running)
         orders = list(times)
-        _arrive(orders, latest[0])
+        arrive(orders, latest[0])
         for free, (time, rng) in zip(latest[1:], line, strict=True):
-            _serve(orders, rows(time.sample, rng, streams.common, _STRIDE, BLOCK, running), free)
+            serve(orders, rows(time.sample, rng, streams.common, _STRIDE, BLOCK, running), free)
         going = latest[-1] <= deadline
         if going.all():
             completed[running] += _STRIDE
@@ -79,23 +80,6 @@ def simulate(streams: Streams, firm: Firm) -> Outputs:
             completed[running] += (times <= deadline).sum(axis=0)
             running, latest = running[going], latest.compress(going, axis=1)
     return {"profit": firm.price * completed - firm.cost, "completed": completed}
-
-
-def _arrive(orders: list[Floats], clock: Floats) -> None:
-    """Turn the gaps between orders into arrival times, in place."""
-    previous = clock
-    for order in orders:
-        previous = np.add(order, previous, order)
-    clock[:] = previous
-
-
-def _serve(orders: list[Floats], services: Floats, free: Floats) -> None:
-    """Turn arrivals at a station into departures, in place: Dⱼ = max(Aⱼ, Dⱼ₋₁) + Sⱼ (Lindley)."""
-    previous = free
-    for order, service in zip(orders, services, strict=True):
-        np.maximum(order, previous, out=order)
-        previous = np.add(order, service, order)
-    free[:] = previous
 
 
 def steady_state_profit(parameters: Firm | Mapping[str, Any]) -> float:

@@ -1,11 +1,13 @@
 """Standard variates: by inversion, one uniform each, or else by NumPy's fastest exact method."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
 Shape = int | tuple[int, ...]
 Sampler = Callable[[np.random.Generator, Shape, bool], Floats]
 
@@ -34,7 +36,7 @@ def rows(
     common: bool,
     jobs: int,
     block: int,
-    running: NDArray[np.intp],
+    running: Integers,
 ) -> Floats:
     """The next `jobs` variates of each replication still `running`, a row a job.
 
@@ -45,3 +47,19 @@ def rows(
         return sampler(rng, (jobs, running.size), False)
     table = sampler(rng, (jobs, block), True)
     return table if running.size == block else table.take(running, axis=1)
+
+
+def geometrics(rng: np.random.Generator, mean: float, size: int, common: bool) -> Integers:
+    """Counts from 1 upwards, each of which goes on with probability 1 − 1 / `mean`."""
+    scale = 0.0 if mean == 1 else -1 / math.log1p(-1 / mean)
+    return 1 + (scale * exponentials(rng, size, common)).astype(np.intp)
+
+
+def picks(rng: np.random.Generator, options: Sequence[int], size: int) -> Integers:
+    """Entries of `options`, each as likely as any other."""
+    return np.take(options, (rng.random(size) * len(options)).astype(np.intp))
+
+
+def offsets(counts: Integers) -> Integers:
+    """Where each item starts when items of these lengths lie end to end, then where all end."""
+    return np.concatenate(([0], np.cumsum(counts)))
