@@ -1,0 +1,163 @@
+"""Which systems could be the best: Hsu's multiple comparisons, and subset selection."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simverdict.procedures._numeric import (
+    Array,
+    blocks,
+    confidence,
+    direction,
+    non_negative,
+    positive,
+    probability,
+    quotient,
+    several,
+    t_critical,
+)
+from simverdict.procedures.comparisons import dunnett_constants, dunnett_tails, pooled_se
+from simverdict.procedures.intervals import Intervals
+from simverdict.procedures.summary import (
+    ErrorEstimate,
+    Summary,
+    difference_variances,
+    pooled_error,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Subset:
+    """`keep` `(..., k)` marks the systems that could be the best; `best` is the sample best."""
+
+    keep: Array
+    best: Array
+    critical: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Mcb(Intervals):
+    """Intervals `(..., k)` for each mean less the best of the other means.
+
+    `se` and `half_width` are those of the comparison with the sample best of the others, before
+    the interval is stretched to reach 0. `keep` marks the systems that could be the best.
+    """
+
+    keep: Array
+    best: Array
+    _tails: Callable[[], Array] = field(repr=False)
+
+    @cached_property
+    def r_value(self) -> Array:
+        """The smallest `alpha` at which each system is rejected as best; 1 for the sample best."""
+        return np.where(self._is_best, 1.0, self._tails())
+
+    @property
+    def s_value(self) -> Array:
+        """The smallest `alpha` at which the sample best is selected as the best."""
+        return np.where(self._is_best, 0.0, self.r_value).max(axis=-1)
+
+    @property
+    def _is_best(self) -> Array:
+        return np.arange(self.keep.shape[-1]) == self.best[..., None]
+
+
+def mcb(
+    summary: Summary,
+    alpha: float = 0.05,
+    *,
+    best: str = "max",
+    error: ErrorEstimate | None = None,
+    critical: float | None = None,
+) -> Mcb:
+    """Hsu's constrained multiple comparisons with the best, for any sample sizes.
+
+    With d_i the one-sided Dunnett constant for control i (or `critical`), and larger better,
+    upper_i = (min_j Ȳ_i − Ȳ_j + d_i se_ij)⁺ and lower_i = (min_j Ȳ_i − Ȳ_j − d_j se_ij)⁻, the
+    second over the systems j that could be the best. With equal sizes this is the formula of
+    Goldsman, Nelson and Schmeiser (1991, §4.1).
+    """
+    k, sign, level = several(summary.k), direction(best), confidence(alpha)
+    estimate = error or pooled_error(summary)
+    systems = np.arange(k)
+    if critical is None:
+        d = dunnett_constants(summary, estimate, systems, level, 1)
+    else:
+        d = np.full(k, positive("critical", critical))
+    means, _ = np.broadcast_arrays(summary.centred(sign), estimate.sd[..., None])
+
+    def against(j: int) -> tuple[Array, Array]:
+        """Every mean less mean j, and its standard error; ∞ where j meets itself."""
+        lead = means - means[..., j, None]
+        lead[..., j] = np.inf
+        return lead, pooled_se(summary, estimate, systems, np.array([j]))
+
+    upper, lower = np.full(means.shape, np.inf), np.zeros(means.shape)
+    for j in range(k):
+        lead, se = against(j)
+        np.minimum(upper, lead + d * se, out=upper)
+    keep = upper >= 0
+    for j in np.flatnonzero(keep.reshape(-1, k).any(axis=0)).tolist():
+        lead, se = against(j)
+        np.minimum(lower, lead - d[..., j, None] * se, out=lower, where=keep[..., j, None])
+    upper = np.maximum(upper, 0)
+
+    def tails() -> Array:
+        t = np.full(means.shape, np.inf)
+        for j in range(k):
+            np.minimum(t, quotient(*against(j)), out=t)
+        return dunnett_tails(summary, estimate, systems, -t, 1)
+
+    order = np.argsort(-means, axis=-1, kind="stable")
+    rival = np.where(systems == order[..., :1], order[..., 1:2], order[..., :1])
+    gap = means - np.take_along_axis(means, rival, -1)
+    rival_n = np.take_along_axis(np.broadcast_to(summary.n, means.shape), rival, -1)
+    se = estimate.sd[..., None] * np.sqrt(1 / summary.n + 1 / rival_n)
+    if sign < 0:
+        gap, lower, upper = 0 - gap, 0 - upper, 0 - lower
+    return Mcb(gap, lower, upper, d * se, se, d, keep, order[..., 0][()], tails)
+
+
+def subset(
+    summary: Summary, alpha: float = 0.05, *, best: str = "max", delta: float = 0.0
+) -> Subset:
+    """A subset that holds the best of k independent systems with probability at least 1 − α.
+
+    Variances and sizes may differ. System i stays unless some j leads it by more than
+    (W_ij − δ)⁺, where W_ij² = t_i² S_i²/n_i + t_j² S_j²/n_j and t_i is the (1 − α)^(1/(k − 1))
+    quantile of t on n_i − 1 degrees of freedom. With `delta` above 0, the promise is only for a
+    best system that leads by at least that much.
+    """
+    tail = -math.expm1(math.log1p(-probability("alpha", alpha)) / (several(summary.k) - 1))
+    t = np.maximum(t_critical(summary.own_df("subset selection"), tail), 0)
+    own = t * summary.se
+    return _screen(summary, lambda j: np.hypot(own, own[..., j, None]), t, best, delta)
+
+
+def paired_subset(
+    data: ArrayLike, alpha: float = 0.05, *, best: str = "max", delta: float = 0.0
+) -> Subset:
+    """`subset` for `(..., k, n)` data under common random numbers, whatever the covariances.
+
+    W_ij = t S_ij/√n, with S_ij² the variance of the paired differences and t the
+    1 − α/(k − 1) quantile on n − 1 degrees of freedom.
+    """
+    array = blocks(data)
+    k, n = array.shape[-2:]
+    t = t_critical(n - 1, probability("alpha", alpha) / (k - 1))
+    allowance = t * np.sqrt(difference_variances(array) / n)
+    return _screen(Summary.of(array), lambda j: allowance[..., j, :], t, best, delta)
+
+
+def _screen(
+    summary: Summary, allowance: Callable[[int], Array], t: Array, best: str, delta: float
+) -> Subset:
+    means, zone = summary.centred(direction(best)), non_negative("delta", delta)
+    keep = np.ones(means.shape, dtype=bool)
+    for j in range(summary.k):
+        keep &= means[..., j, None] - means <= np.maximum(allowance(j) - zone, 0)
+    return Subset(keep, means.argmax(axis=-1), t)

@@ -1,0 +1,86 @@
+"""Checks of the assumptions: normality, equal variances, and that CRN helps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from simverdict.errors import InputError
+from simverdict.procedures._numeric import Array, blocks, numbers, quotient, several
+from simverdict.procedures.summary import Summary, pooled_error
+
+# The largest sample for which the Shapiro–Wilk p-value is calibrated.
+SHAPIRO_WILK_MOST = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """A test statistic and its p-value, both `(...)`."""
+
+    statistic: Array
+    p: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Covariances:
+    """The `(..., k, k)` sample covariances and correlations; a constant system correlates 0."""
+
+    covariance: Array
+    correlation: Array
+
+    @property
+    def positive(self) -> Array:
+        """`(...)`: whether every pair has a positive covariance, as CRN intends."""
+        return self.covariance.min(axis=(-2, -1)) > 0
+
+    @property
+    def variance_ratio(self) -> Array:
+        """`(...)`: the variance of a difference over that without CRN, summed over all pairs."""
+        k = self.covariance.shape[-1]
+        own = np.trace(self.covariance, axis1=-2, axis2=-1)
+        shared = self.covariance.sum(axis=(-2, -1)) - own
+        return np.maximum(1 - quotient(shared, (k - 1) * own), 0)
+
+
+def bartlett(summary: Summary) -> Check:
+    """Bartlett's test of equal variances: χ² on k − 1 degrees of freedom, for normal data.
+
+    The statistic is 0 if every system is constant, and ∞ if only some are.
+    """
+    k, df = several(summary.k), summary.own_df("Bartlett's test")
+    pooled = pooled_error(summary)
+    ratios = quotient(summary.variance, pooled.mean_square[..., None])
+    with np.errstate(divide="ignore"):
+        logs = np.where(pooled.mean_square[..., None] > 0, np.log(ratios), 0)
+    correction = 1 + ((1 / df).sum(axis=-1) - 1 / pooled.df) / (3 * (k - 1))
+    statistic = np.maximum(0 - (df * logs).sum(axis=-1), 0) / correction
+    return Check(statistic, special.chdtrc(k - 1, statistic))
+
+
+def shapiro_wilk(data: ArrayLike) -> Check:
+    """The Shapiro–Wilk test of normality along the last axis of `(..., n)` data.
+
+    A sample of more than 5,000 is tested on 5,000 evenly spaced values.
+    """
+    from scipy import stats
+
+    array = numbers(data, axes=1)
+    n = array.shape[-1]
+    if n > SHAPIRO_WILK_MOST:
+        array = array[..., np.arange(SHAPIRO_WILK_MOST) * n // SHAPIRO_WILK_MOST]
+    spread = np.ptp(array, axis=-1, keepdims=True)
+    if n < 3 or (spread == 0).any():
+        raise InputError("the Shapiro–Wilk test needs at least 3 values, not all equal")
+    result = stats.shapiro((array - array[..., :1]) / spread, axis=-1)
+    return Check(result.statistic, result.pvalue)
+
+
+def covariance_check(data: ArrayLike) -> Covariances:
+    """The covariances between systems in `(..., k, n)` data (Nelson 1992, formula 4)."""
+    array = blocks(data)
+    summary = Summary.of(array)
+    deviations = array - summary.mean[..., None] - summary.remainder[..., None]
+    covariance = deviations @ deviations.swapaxes(-1, -2) / (array.shape[-1] - 1)
+    scale = summary.sd[..., :, None] * summary.sd[..., None, :]
+    return Covariances(covariance, np.clip(quotient(covariance, scale), -1, 1))

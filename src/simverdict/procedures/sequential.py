@@ -1,0 +1,171 @@
+"""Kim and Nelson's fully sequential selection, fed in chunks of any size."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simverdict.errors import InputError
+from simverdict.procedures._numeric import Array, blocks, direction, numbers, positive, probability
+from simverdict.procedures.sizes import MOST
+from simverdict.procedures.summary import difference_variances
+
+# Pairs × steps examined at once; it bounds the memory, and has no effect on the result.
+WINDOW = 2**18
+NEVER = np.iinfo(np.int64).max
+
+
+@dataclass(frozen=True, eq=False)
+class KimNelson:
+    """The state of the procedure. Start with `kim_nelson`, then `advance` until `done`.
+
+    Attributes
+    ----------
+    keep : (..., k) booleans
+        The systems not yet eliminated.
+    n : (..., k) integers
+        The observations used: what taking one at a time would have cost.
+    stage : int
+        The observations offered so far for each active system, so the index of the next one.
+    h2 : float
+        The constant h².
+    """
+
+    keep: Array
+    n: Array
+    stage: int
+    h2: float
+    delta: float
+    _reach: Array = field(repr=False)  # (..., k, k): h² S_ij² / 2δ, the region's half-height at 0
+    _sums: Array = field(repr=False)  # (..., k): sums of sign × (observation − origin)
+    _origin: Array = field(repr=False)
+    _sign: int = field(repr=False)
+
+    @property
+    def done(self) -> Array:
+        return self.keep.sum(axis=-1) == 1
+
+    @property
+    def active(self) -> Array:
+        """`(..., k)`: the systems that need more observations."""
+        return self.keep & ~self.done[..., None]
+
+    @property
+    def mean(self) -> Array:
+        """The mean of the `n` observations used of each system."""
+        return self._origin + self._sign * self._sums / self.n
+
+    @property
+    def best(self) -> Array:
+        """The selected system once `done`; until then, the leading survivor."""
+        return np.where(self.keep, self._sums, -np.inf).argmax(axis=-1)
+
+    @property
+    def limit(self) -> Array:
+        """`(...)`: a number of observations of a system by which the procedure has ended."""
+        pairs = self.keep[..., :, None] & self.keep[..., None, :]
+        closes = np.where(pairs, self._reach, 0).max(axis=(-2, -1)) * 2 / self.delta
+        return np.maximum(np.floor(closes).astype(np.int64) + 1, self.n.max(axis=-1))
+
+    def advance(self, chunk: ArrayLike) -> "KimNelson":
+        """The state after the next m observations of each active system.
+
+        `chunk` is `(active.sum(), m)`, as `data[..., stage : stage + m][active]` gives. The
+        result does not depend on how the observations are cut into chunks: those that come after
+        a system's elimination are ignored.
+        """
+        active = self.active
+        if not active.any():
+            return self
+        rows = numbers(chunk, axes=2)
+        if rows.shape[:-1] != (active.sum(),):
+            raise InputError(f"give one row for each of the {active.sum()} active systems")
+        steps = self._sign * (rows - np.broadcast_to(self._origin, active.shape)[active][:, None])
+        # One running sum from the first observation on, so that rounding ignores the chunks too.
+        steps[:, 0] += self._sums[active]
+        return self._screened(np.cumsum(steps, axis=-1, out=steps), active)
+
+    def _screened(self, paths: Array, active: Array) -> "KimNelson":
+        """Eliminate along `paths`, the running sums of the `active` systems after `stage`."""
+        shape, k = active.shape, active.shape[-1]
+        keep, n, sums = (x.reshape(-1, k).copy() for x in (self.keep, self.n, self._sums))
+        reach = self._reach.reshape(-1, k, k)
+        row = np.maximum(np.cumsum(active).reshape(-1, k) - 1, 0)
+        start = 0
+        while start < paths.shape[-1] and (live := np.flatnonzero(keep.sum(axis=-1) > 1)).size:
+            systems = np.flatnonzero(keep[live].any(axis=0))
+            cells = np.ix_(live, systems)
+            width = max(WINDOW // (live.size * systems.size**2), 1)
+            window = paths[row[cells], start : start + width]
+            stages = self.stage + start + 1 + np.arange(window.shape[-1])
+            region = reach[np.ix_(live, systems, systems)]
+            before = keep[cells]
+            after, last = _eliminate(_first_losses(window, region, self.delta * stages / 2), before)
+            last = np.minimum(last, len(stages) - 1)
+            reached = np.take_along_axis(window, last[..., None], -1)[..., 0]
+            keep[cells] = after
+            n[cells] = np.where(before, stages[last], n[cells])
+            sums[cells] = np.where(before, reached, sums[cells])
+            start += len(stages)
+        return replace(
+            self,
+            keep=keep.reshape(shape),
+            n=n.reshape(shape),
+            stage=self.stage + paths.shape[-1],
+            _sums=sums.reshape(shape),
+        )
+
+
+def kim_nelson(pilot: ArrayLike, delta: float, pstar: float, *, best: str = "max") -> KimNelson:
+    """Start the KN procedure on a `(..., k, n₀)` pilot, with or without common random numbers.
+
+    With h² = (n₀ − 1)((2α/(k − 1))^(−2/(n₀ − 1)) − 1), system i is eliminated after r observations
+    if its sum trails a survivor's by more than (h² S_ij²/2δ − δr/2)⁺. Two systems that are exactly
+    tied when that allowance reaches 0 are settled in favour of the first, so it always ends.
+    """
+    data, sign = blocks(pilot), direction(best)
+    k, n0 = data.shape[-2:]
+    risk = min(2 * (1 - probability("pstar", pstar)) / (k - 1), 1)
+    h2 = (n0 - 1) * math.expm1(-2 * math.log(risk) / (n0 - 1))
+    with np.errstate(over="ignore"):
+        reach = h2 * difference_variances(data) / (2 * positive("delta", delta))
+    if (reach > MOST * delta / 2).any():
+        raise InputError(f"this may need over {MOST:g} observations: raise delta or the pilot")
+    origin = data[..., :1, 0].copy()
+    sums = np.cumsum(sign * (data - origin[..., None]), axis=-1)[..., -1]
+    everyone = np.ones(sums.shape, dtype=bool)
+    state = KimNelson(
+        everyone, np.full(sums.shape, n0), n0 - 1, h2, delta, reach, sums, origin, sign
+    )
+    return state._screened(sums.reshape(-1, 1), everyone)
+
+
+def _first_losses(sums: Array, reach: Array, shrinkage: Array) -> Array:
+    """`(L, k, k)`: the first step of `(L, k, w)` sums at which i trails j by too much."""
+    deficit = sums[:, None, :, :] - sums[:, :, None, :]
+    allowance = np.maximum(reach[..., None] - shrinkage, 0)
+    beaten = deficit > allowance
+    later = np.tri(sums.shape[1], k=-1, dtype=bool)[..., None]
+    beaten |= later & (deficit == 0) & (allowance == 0)
+    return np.where(beaten.any(axis=-1), beaten.argmax(axis=-1), NEVER)
+
+
+def _eliminate(losses: Array, keep: Array) -> tuple[Array, Array]:
+    """Play `losses` in order of time, since a system that is out eliminates no other.
+
+    Returns the survivors and the step at which each system stopped (`NEVER` if it goes on).
+    """
+    keep, last = keep.copy(), np.full(keep.shape, NEVER)
+    live = np.arange(len(keep))
+    while live.size:
+        pairs = keep[live][:, :, None] & keep[live][:, None, :]
+        falls = np.where(pairs, losses[live], NEVER).min(axis=-1)
+        step = falls.min(axis=-1, keepdims=True)
+        event = step[:, 0] < NEVER
+        live, falls, step = live[event], falls[event], step[event]
+        remain = keep[live] & (falls > step)
+        stops = keep[live] & (~remain | (remain.sum(axis=-1, keepdims=True) == 1))
+        last[live] = np.where(stops, step, last[live])
+        keep[live] = remain
+    return keep, last
