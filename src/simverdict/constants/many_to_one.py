@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.constants import checks
-from simverdict.constants.quadrature import LOG_ROOT_2PI, Floats, gauss_panels
+from simverdict.constants.quadrature import LOG_ROOT_2PI, Floats, gauss_panels, gauss_rule
 from simverdict.constants.studentized import StudentizedMaximum
 from simverdict.errors import InputError
 
 MAX_SIZE_RATIO = 1e9
+_SIZES_AN_OCTAVE = 5
 
-# Each distinct size, relative to the control's, with the number of systems that have it.
+# Sizes, relative to the control's, each with the number of systems that it stands for.
 Groups = tuple[tuple[float, float], ...]
 
 
@@ -51,8 +52,24 @@ def _design(k: int, sides: int, sizes: ArrayLike | None) -> tuple[int, int, Grou
         raise InputError("sizes must be positive and finite")
     if n.max() / MAX_SIZE_RATIO > n.min():
         raise InputError(f"sizes must be within a factor of {MAX_SIZE_RATIO:g} of each other")
-    ratios, counts = np.unique(n[1:] / n[0], return_counts=True)
-    return k, sides, tuple(zip(ratios.tolist(), counts.tolist(), strict=True))
+    return k, sides, _groups(n[1:] / n[0])
+
+
+def _groups(ratios: Floats) -> Groups:
+    """Equal sizes as one group, and many similar sizes as a few that stand for them all.
+
+    The integrand depends on the sizes through a sum of one smooth function of log size, so
+    within a factor of two a short Gauss rule replaces the sum, however many terms it has.
+    """
+    octaves, counts = np.unique(np.log2(ratios), return_counts=True)
+    bands = np.floor(octaves - octaves[0])
+    groups: list[tuple[float, float]] = []
+    for band in np.unique(bands):
+        points, masses = octaves[bands == band], counts[bands == band].astype(float)
+        if len(points) > _SIZES_AN_OCTAVE:
+            points, masses = gauss_rule(points, masses, _SIZES_AN_OCTAVE)
+        groups += zip(np.exp2(points).tolist(), masses.tolist(), strict=True)
+    return tuple(groups)
 
 
 @lru_cache(maxsize=4096)

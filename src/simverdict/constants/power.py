@@ -51,8 +51,15 @@ def _sample_size(k: int, effect: float, alpha: float, power: float) -> int:
 def _miss(k: int, n: int, effect: float, alpha: float) -> float:
     """The probability that the test does not reject."""
     between, within = k - 1, float(k * (n - 1))
-    critical = 1 / special.fdtri(within, between, alpha)
-    miss = float(special.ncfdtr(between, within, n * effect, critical))
+    critical = 1 / float(special.fdtri(within, between, alpha))
+    noncentrality = n * effect
+    # A miss needs the sum of squares between systems, or the bar that it must clear, to be on
+    # the wrong side of a quarter of the noncentrality. SciPy's series fails far beyond that.
+    low_sum = special.ndtr(-math.sqrt(noncentrality) / 2)
+    high_bar = special.chdtrc(within, within * (noncentrality / 4) / (between * critical))
+    if low_sum + high_bar < 1e-20:
+        return 0.0
+    miss = float(special.ncfdtr(between, within, noncentrality, critical))
     if math.isnan(miss):
-        raise InputError("the power cannot be computed for so large an effect")
+        raise InputError(f"the power is out of reach at alpha = {alpha:g}: choose a larger alpha")
     return miss

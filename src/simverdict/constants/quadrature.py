@@ -30,6 +30,19 @@ def gauss_panels(edges: Floats) -> tuple[Floats, Floats]:
     return edges[..., :-1, None] + half * (1 + GAUSS_NODES), half * GAUSS_WEIGHTS
 
 
+def gauss_rule(points: Floats, masses: Floats, order: int) -> tuple[Floats, Floats]:
+    """Fewer points and masses whose first 2 × `order` moments are the same.
+
+    This is the Gauss rule of a discrete measure, from the eigenvectors of its Jacobi matrix
+    (Golub and Welsch 1969).
+    """
+    centre, spread = points.mean(), np.ptp(points)
+    x = (points - centre) / spread
+    basis = np.linalg.qr(np.sqrt(masses)[:, None] * legendre.legvander(x, order - 1))[0]
+    nodes, vectors = np.linalg.eigh(basis.T @ (x[:, None] * basis))
+    return centre + spread * nodes, masses.sum() * vectors[0] ** 2
+
+
 def log_scale_window(df: Floats, depth: float) -> tuple[Floats, Floats]:
     """Bounds on u = log S, S² = χ²/df, outside which the density is below e^-depth of its peak."""
     drop = depth / df
