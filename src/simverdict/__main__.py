@@ -1,0 +1,5 @@
+"""`python -m simverdict`."""
+
+from simverdict.cli.main import main
+
+main()

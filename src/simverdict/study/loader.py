@@ -1,0 +1,157 @@
+"""From a study file to a checked `Study`."""
+
+import itertools
+import json
+import math
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from simverdict import models
+from simverdict.errors import InputError
+from simverdict.study import command, function, published, suitability
+from simverdict.study.bundle import ROOT
+from simverdict.study.sampler import calibrated
+from simverdict.study.schema import checked, schema
+from simverdict.study.spec import DEFAULT_SEED, USER_STUDY, Study
+from simverdict.study.yamlfile import read_yaml
+
+_DEFAULT_BLOCK = 100
+_TEXT_KEYS = (
+    "title",
+    "measure",
+    "model.command",
+    "model.files",
+    "procedure.control",
+    "procedure.runs.systems",
+)
+
+
+def _model(given: Mapping[str, Any]) -> dict[str, Any]:
+    kinds = schema("study")["$defs"]["models"]
+    chosen = [kind for kind in kinds if kind in given]
+    if len(chosen) != 1:
+        known: dict[str, Any] = {key: {} for kind in kinds.values() for key in kind["properties"]}
+        checked(given, {"properties": known, "additionalProperties": False}, "model")
+        raise InputError(f"model: give exactly one of {', '.join(kinds)}")
+    model = checked(given, kinds[chosen[0]], "model")
+    if model.get("vectorised"):
+        model.setdefault("block", _DEFAULT_BLOCK)
+    return model
+
+
+def _procedure(given: Mapping[str, Any]) -> dict[str, Any]:
+    procedures = schema("study")["$defs"]["procedures"]
+    if "name" not in given:
+        raise InputError(f"procedure.name: missing; choose from {', '.join(procedures)}")
+    name = checked(given["name"], {"enum": list(procedures)}, "procedure", "name")
+    return checked(given, procedures[name], "procedure")
+
+
+def _grid(factors: Mapping[str, list[Any]]) -> dict[str, dict[str, Any]]:
+    limit = schema("study")["properties"]["systems"]["maxProperties"]
+    if not 2 <= (count := math.prod(map(len, factors.values()))) <= limit:
+        raise InputError(f"grid: gives {count:,} systems; a study needs 2 to {limit:,}")
+    systems = {}
+    for levels in itertools.product(*factors.values()):
+        cell = dict(zip(factors, levels, strict=True))
+        systems[", ".join(f"{key}={command.as_text(level)}" for key, level in cell.items())] = cell
+    if len(systems) < count:
+        raise InputError("grid: two levels of a factor read the same")
+    return systems
+
+
+def _systems(document: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    if ("systems" in document) == ("grid" in document):
+        raise InputError("systems: give either systems, by name, or a grid of factors")
+    systems = document.get("systems") or _grid(document["grid"])
+    for name in systems:
+        if not name.strip() or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+            raise InputError(f"systems: {name!r} cannot be a name; use printable text")
+    # JSON has no shared parts, so the study is the same whether or not it came from study.json.
+    return json.loads(
+        json.dumps({name: {**shared, **(own or {})} for name, own in systems.items()})
+    )
+
+
+def _builtin_measure(study: Study, document: Mapping[str, Any]) -> str:
+    """Check every system's parameters, and return the measure to compare."""
+    try:
+        model = models.get(study.model["builtin"])
+    except InputError as error:
+        raise InputError(f"model.builtin: {error}") from None
+    shared = document["model"].get("parameters", {})
+    measure = document.get("measure")
+    for name, parameters in calibrated(study).systems.items():
+        try:
+            measures = model.measures(model.parse(parameters))
+        except InputError as error:
+            key = str(error).split(":")[0].split(".")[0].split("[")[0]
+            own = document.get("grid") or document["systems"][name] or {}
+            at = "grid" if "grid" in document else f"systems.{name}"
+            at = "model.parameters" if key in shared and key not in own else at
+            raise InputError(f"{at}.{error}") from None
+        measure = checked(measure or measures[0], {"enum": measures}, "measure")
+    return str(measure)
+
+
+def _study(document: dict[str, Any], path: Path, name: str | None, seed: int) -> Study:
+    document = checked(document, schema("study"))
+    model = _model(document["model"])
+    shared = model.pop("parameters", {})
+    study = Study(
+        name=name or (path.stem if "paper" in document else USER_STUDY),
+        title=document.get("title", ""),
+        paper=document.get("paper"),
+        model=model,
+        systems=_systems(document, shared),
+        best=document["best"],
+        crn=document["crn"],
+        measure=document.get("measure", "value"),
+        procedure=_procedure(document["procedure"]),
+        seed=document.get("seed", seed),
+        calibrate=document.get("calibrate"),
+        path=path.absolute(),
+    )
+    suitability.check(study)
+    if study.builtin:
+        return replace(study, measure=_builtin_measure(study, document))
+    if study.calibrate:
+        raise InputError("calibrate: only a built-in model can be calibrated")
+    for file in model.get("files", []):
+        if not (study.home / file).exists():
+            raise InputError(f"model.files: there is no {file} beside the study file")
+    (function.check if "python" in model else command.check)(study)
+    return study
+
+
+def load_study(
+    path: Path | str,
+    *,
+    name: str | None = None,
+    seed: int = DEFAULT_SEED,
+    published_dir: Path = ROOT / "config" / "published",
+) -> Study:
+    """Read and check a study file. `sampler.calibrated` then fills in fitted parameters.
+
+    Parameters
+    ----------
+    name
+        By default the file's stem for a paper's study. A user's is always "study", so that
+        renaming the file changes no result.
+    seed
+        Used unless the file gives its own.
+
+    Raises
+    ------
+    InputError
+        Naming the file and the key.
+    """
+    path = Path(path)
+    document = read_yaml(path, _TEXT_KEYS)
+    try:
+        return _study(published.resolve(document, published_dir), path, name, seed)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

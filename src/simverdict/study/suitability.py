@@ -1,0 +1,76 @@
+"""Whether a procedure's settings fit the study: its systems, and its common random numbers."""
+
+from simverdict.errors import InputError
+from simverdict.models.checks import suggestion
+from simverdict.study.spec import Study
+
+# Procedures whose proof needs independent systems, and what to use under common random numbers.
+_INDEPENDENT = {
+    "rinott": "kn or nelson_matejcik",
+    "bds": "kn or nelson_matejcik",
+    "nsgs": "kn or nelson_matejcik",
+    "dudewicz_dalal": "kn or nelson_matejcik",
+    "bechhofer": "kn or nelson_matejcik",
+    "ranking": "differences",
+    "variance_ranking": "differences",
+    "anova": "differences",
+    "mcb": "nelson_matejcik",
+}
+_MOST_RANKED = 100
+_MOST_PAIRED = 200
+
+
+def _known(study: Study, key: str, name: str) -> None:
+    if name not in study.systems:
+        raise InputError(f"{key}: {name!r} is not a system; {suggestion(name, study.names[:20])}")
+
+
+def _one_of(study: Study, first: str, second: str) -> None:
+    if (first in study.procedure) == (second in study.procedure):
+        raise InputError(f"procedure.{first}: give either {first} or {second}")
+
+
+def _check_metamodel(study: Study) -> None:
+    factor, degree = study.procedure["factor"], study.procedure["degree"]
+    for name, parameters in study.systems.items():
+        level = parameters.get(factor)
+        if isinstance(level, bool) or not isinstance(level, int | float) or abs(level) > 1e30:
+            raise InputError(f"procedure.factor: the system {name!r} has no number for {factor}")
+    if len({parameters[factor] for parameters in study.systems.values()}) <= degree:
+        raise InputError(f"procedure.degree: {degree} needs {degree + 1} levels of {factor}")
+
+
+def check(study: Study) -> None:
+    settings, k = study.procedure, len(study.systems)
+    name = settings["name"]
+    if study.crn and name in _INDEPENDENT:
+        raise InputError(
+            f"crn: the guarantee of {name} needs independent systems and does not hold under "
+            f"common random numbers; set crn: false, or use {_INDEPENDENT[name]}"
+        )
+    ranks = name in ("ranking", "variance_ranking") or settings.get("goal") == "ranking"
+    most = _MOST_RANKED if ranks else _MOST_PAIRED if name in ("anova", "differences") else k
+    if k > most:
+        raise InputError(f"systems: {name} takes at most {most} systems, not {k:,}")
+    if not ranks and settings.get("top", 1) == 1 and settings.get("pstar", 1) <= 1 / k:
+        raise InputError(f"procedure.pstar: must be above 1/{k}, which a guess achieves")
+    if settings.get("top", 1) >= k:
+        raise InputError(f"procedure.top: must be less than the number of systems, {k}")
+    if "control" in settings:
+        _known(study, "procedure.control", settings["control"])
+    for index, run in enumerate(settings.get("runs", [])):
+        for system in run["systems"]:
+            _known(study, f"procedure.runs[{index}].systems", system)
+    if name == "anova":
+        _one_of(study, "delta", "effects")
+        effects = settings.get("effects", range(k))
+        if len(effects) != k or len(set(effects)) == 1:
+            raise InputError(f"procedure.effects: needs {k} numbers, one a system, not all equal")
+        if settings["power"] <= settings["alpha"]:
+            raise InputError("procedure.power: must be greater than alpha")
+    if name in ("differences", "metamodel"):
+        _one_of(study, "absolute", "relative")
+    if name == "metamodel":
+        _check_metamodel(study)
+    for system in study.calibrate["means"] if study.calibrate else ():
+        _known(study, "calibrate.means", system)

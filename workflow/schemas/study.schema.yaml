@@ -1,0 +1,177 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: >-
+  A study file. Its model and its procedure are checked against the entry of $defs that they name.
+type: object
+additionalProperties: false
+required: [model, best, procedure]
+properties:
+  title: {type: string}
+  paper: {type: string}
+  model: {type: object, description: "python, command or builtin"}
+  systems:
+    type: object
+    minProperties: 2
+    maxProperties: 1000
+    additionalProperties: {type: [object, "null"]}
+  grid:
+    type: object
+    minProperties: 1
+    additionalProperties: {type: array, minItems: 1, uniqueItems: true}
+  calibrate:
+    type: object
+    additionalProperties: false
+    required: [parameter, means]
+    properties:
+      parameter: {type: string}
+      means: {type: object, minProperties: 1, additionalProperties: {type: number}}
+  measure:
+    type: string
+    minLength: 1
+    not: {enum: [system, replication]}
+    description: the name of an output other than system and replication
+  best: {enum: [max, min], description: max or min}
+  crn: {type: boolean, default: false}
+  procedure: {type: object, description: its name and settings}
+  seed: {type: integer, minimum: 0}
+
+$defs:
+  models:
+    python:
+      additionalProperties: false
+      properties:
+        python: {type: string, pattern: '^.+:\w+$', description: "FILE.py:FUNCTION"}
+        vectorised: {type: boolean, default: false}
+        block: {type: integer, minimum: 1, maximum: 1000000}
+        files: &files {type: array, items: {type: string, minLength: 1}}
+        parameters: &parameters {type: object}
+    command:
+      additionalProperties: false
+      properties:
+        command: {type: array, minItems: 1, items: {type: string}}
+        timeout: {type: number, exclusiveMinimum: 0, maximum: 10000000, default: 3600}
+        files: *files
+        parameters: *parameters
+    builtin:
+      additionalProperties: false
+      properties:
+        builtin: {type: string}
+        parameters: *parameters
+
+  procedures:
+    rinott: &selection
+      additionalProperties: false
+      required: [delta, pstar]
+      properties: &selection_keys
+        name: {}
+        delta: &delta
+          type: number
+          exclusiveMinimum: 0
+          description: the smallest difference in means that matters
+        pstar: &pstar
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 1
+          description: the probability of a correct decision, such as 0.95
+        pilot: &pilot {type: integer, minimum: 2, maximum: 1000000, default: 20}
+        batch: &batch {type: integer, minimum: 1, maximum: 1000000, default: 1}
+    bds: *selection
+    nsgs: *selection
+    kn: *selection
+    nelson_matejcik: *selection
+    dudewicz_dalal:
+      <<: *selection
+      properties:
+        <<: *selection_keys
+        goal: {enum: [best, ranking], default: best}
+    bechhofer:
+      additionalProperties: false
+      required: [delta, pstar, sigma]
+      properties:
+        name: {}
+        delta: *delta
+        pstar: *pstar
+        sigma: &sigma
+          type: number
+          exclusiveMinimum: 0
+          description: the known standard deviation of a replication
+        top: {type: integer, minimum: 1, default: 1}
+        ordered: {type: boolean, default: false}
+        pilot: *pilot
+    ranking:
+      additionalProperties: false
+      required: [delta, pstar, sigma]
+      properties: {name: {}, delta: *delta, pstar: *pstar, sigma: *sigma, pilot: *pilot}
+    variance_ranking:
+      additionalProperties: false
+      required: [ratio, pstar]
+      properties:
+        name: {}
+        ratio:
+          type: number
+          exclusiveMinimum: 1
+          description: the smallest ratio of variances that matters
+        pstar: *pstar
+        pilot: *pilot
+    anova:
+      additionalProperties: false
+      properties:
+        name: {}
+        alpha: &alpha {type: number, exclusiveMinimum: 0, exclusiveMaximum: 0.5, default: 0.05}
+        power: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.9}
+        delta: *delta
+        effects: {type: array, items: {type: number}}
+        control: {type: string}
+        pilot: *pilot
+        batch: *batch
+    mcb:
+      additionalProperties: false
+      required: [delta]
+      properties:
+        name: {}
+        alpha: *alpha
+        delta: *delta
+        pilot: *pilot
+        batch: *batch
+        batches: {type: integer, minimum: 2, maximum: 1000000}
+        rebatch: {type: boolean, default: false}
+    interactive:
+      additionalProperties: false
+      required: [delta]
+      properties:
+        name: {}
+        delta: *delta
+        pilot: *pilot
+        batch: *batch
+        runs:
+          type: array
+          minItems: 1
+          maxItems: 100
+          items:
+            type: object
+            additionalProperties: false
+            required: [systems, macro, micro]
+            properties:
+              systems: {type: array, minItems: 1, uniqueItems: true, items: {type: string}}
+              macro: {type: integer, minimum: 2, maximum: 1000000}
+              micro: {type: integer, minimum: 1, maximum: 1000000}
+    differences:
+      additionalProperties: false
+      properties:
+        name: {}
+        method: {enum: [paired, bonferroni, range], default: bonferroni}
+        alpha: *alpha
+        absolute: &error {type: number, exclusiveMinimum: 0}
+        relative: *error
+        pilot: *pilot
+        batch: *batch
+    metamodel:
+      additionalProperties: false
+      required: [factor]
+      properties:
+        name: {}
+        factor: {type: string, description: the parameter that the response is fitted against}
+        degree: {type: integer, minimum: 1, maximum: 5, default: 1}
+        alpha: *alpha
+        absolute: *error
+        relative: *error
+        pilot: *pilot
