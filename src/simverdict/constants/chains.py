@@ -31,6 +31,12 @@ class Law:
     edges: Floats
     density: Callable[[Floats], Floats]
 
+    def for_chain(self, links: int) -> "Law":
+        """The law on finer panels, which keep the digits of a long chain's tiny probability."""
+        parts, count = 1 + links // 20, len(self.edges)
+        positions = np.arange(parts * (count - 1) + 1) / parts
+        return Law(np.interp(positions, np.arange(count), self.edges), self.density)
+
 
 def normal_law() -> Law:
     """The standard normal, far enough out for two values to be 20 apart."""

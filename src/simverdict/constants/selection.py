@@ -70,7 +70,7 @@ def ranking_probability(gaps: ArrayLike) -> float:
     checks.ranked_systems(len(steps) + 1)
     if (steps < 0).any():
         raise InputError("gaps must not be negative: sort the means before taking differences")
-    return ordering(normal_law(), steps.tolist())[0]
+    return ordering(normal_law().for_chain(len(steps)), steps.tolist())[0]
 
 
 def _goal(k: int, top: int, ordered: bool) -> tuple[int, int, bool]:

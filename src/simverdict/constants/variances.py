@@ -40,4 +40,4 @@ def variance_ranking_df(k: int, ratio: float, p: float) -> int:
 
 @lru_cache(maxsize=4096)
 def _ordering(k: int, ratio: float, df: float) -> tuple[float, float]:
-    return ordering(log_scale_law(df), [math.log(ratio) / 2] * (k - 1))
+    return ordering(log_scale_law(df).for_chain(k - 1), [math.log(ratio) / 2] * (k - 1))
