@@ -100,7 +100,8 @@ def mcb(
     for j in range(k):
         lead, se = against(j)
         np.minimum(upper, lead + d * se, out=upper)
-    keep = upper >= 0
+    order = np.argsort(-means, axis=-1, kind="stable")
+    keep = (upper >= 0) | (systems == order[..., :1])
     for j in np.flatnonzero(keep.reshape(-1, k).any(axis=0)).tolist():
         lead, se = against(j)
         np.minimum(lower, lead - d[..., j, None] * se, out=lower, where=keep[..., j, None])
@@ -112,7 +113,6 @@ def mcb(
             np.minimum(t, quotient(*against(j)), out=t)
         return dunnett_tails(summary, estimate, systems, -t, 1)
 
-    order = np.argsort(-means, axis=-1, kind="stable")
     rival = np.where(systems == order[..., :1], order[..., 1:2], order[..., :1])
     gap = means - np.take_along_axis(means, rival, -1)
     rival_n = np.take_along_axis(np.broadcast_to(summary.n, means.shape), rival, -1)

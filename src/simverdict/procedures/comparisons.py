@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -17,7 +16,6 @@ from simverdict.procedures._numeric import (
     blocks,
     confidence,
     critical_value,
-    each,
     one_of,
     positive,
     probability,
@@ -85,7 +83,7 @@ def games_howell(summary: Summary, alpha: float = 0.05) -> Comparisons:
     total = squared_se[..., a] + squared_se[..., b]
     share = np.where(total > 0, quotient(squared_se[..., a], total), 0.5)
     df = np.maximum(1 / (share**2 / own[..., a] + (1 - share) ** 2 / own[..., b]), 1)
-    q = _range_quantiles(k, df, confidence(alpha))
+    q = constants.tukey(k, df, confidence(alpha))
     intervals = around(summary.difference(a, b), np.sqrt(total), q, q / ROOT2)
     return Comparisons(**vars(intervals), a=a, b=b, df=df, _tail=_range_tail(k, df))
 
@@ -230,28 +228,4 @@ def _t_pairs(summary: Summary, se: Array, df: Array, alpha: float, family: int) 
 
 
 def _range_tail(k: int, df: Array) -> Callable[[Array], Array]:
-    def tail(t: Array) -> Array:
-        q, dfs = np.broadcast_arrays(ROOT2 * np.abs(t), df)
-        p = np.empty(q.shape)
-        for value in np.unique(df):
-            chosen = dfs == value
-            p[chosen] = constants.tukey_sf(q[chosen], k, float(value))
-        return p
-
-    return tail
-
-
-def _range_quantiles(k: int, df: Array, level: float) -> Array:
-    """Tukey's q at many degrees of freedom: log q is smooth in 1/df, so interpolate it."""
-
-    def exact(values: Array) -> Array:
-        return each(lambda value: constants.tukey(k, value, level), values)
-
-    distinct = np.unique(df)
-    domain = [0.99 / distinct[-1], 1 / distinct[0]]
-    for degree in (8, 16, 32, 64):
-        if len(distinct) > 2 * degree:
-            curve = Chebyshev.interpolate(lambda x: np.log(exact(1 / x)), degree, domain)
-            if np.abs(curve.coef[-2:]).max() < 1e-8:
-                return np.exp(curve(1 / df))
-    return exact(df)
+    return lambda t: constants.tukey_sf(ROOT2 * np.abs(t), k, df)
