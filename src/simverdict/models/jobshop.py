@@ -98,11 +98,12 @@ def draw(streams: Streams, shop: Shop, count: int) -> Jobs:
     # A centre gets work in proportion to its machines, so that all machines are equally loaded.
     centres = [centre for centre, machines in enumerate(shop.machines) for _ in range(machines)]
     work = exponentials(streams.generator("operations"), total, streams.common)
+    work *= shop.operation_time
     return Jobs(
         arrival=np.cumsum(gaps) / shop.arrival_rate,
         first=first,
         centre=picks(streams.generator("routing"), centres, total),
-        duration=work * shop.operation_time,
+        duration=work,
         lot=streams.generator("selection").random(total if shop.rule == "random" else 0),
     )
 

@@ -57,7 +57,9 @@ def geometrics(rng: np.random.Generator, mean: float, size: int, common: bool) -
 
 def picks(rng: np.random.Generator, options: Sequence[int], size: int) -> Integers:
     """Entries of `options`, each as likely as any other."""
-    return np.take(options, (rng.random(size) * len(options)).astype(np.intp))
+    positions = rng.random(size)
+    positions *= len(options)
+    return np.take(options, positions.astype(np.intp))
 
 
 def offsets(counts: Integers) -> Integers:
