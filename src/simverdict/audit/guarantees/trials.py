@@ -1,0 +1,70 @@
+"""Repeating an experiment on its own random stream, and judging the share that succeeds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from simverdict.audit.guarantees.scenarios import PILOT, Array, Sampler, Scenario
+from simverdict.errors import InputError
+
+# The chance of a false alarm that a table, or a statement, shares among all its tests.
+LEVEL = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """For each repeat: whether the promise was kept, and what that cost.
+
+    `n` is the mean number of observations of a system, and `half_width` that of the intervals.
+    """
+
+    success: Array
+    n: Array | int = PILOT
+    half_width: Array | None = None
+
+    @property
+    def share(self) -> float:
+        return float(self.success.mean())
+
+    @property
+    def se(self) -> float:
+        return float(np.sqrt(self.share * (1 - self.share) / len(self.success)))
+
+    @property
+    def mean_n(self) -> float:
+        return float(np.mean(self.n))
+
+    def below(self, limit: float, tests: int = 1) -> bool:
+        """Whether an exact binomial test, one of `tests`, puts the true share below `limit`."""
+        return bool(special.bdtr(self.success.sum(), len(self.success), limit) < LEVEL / tests)
+
+    def above(self, limit: float, tests: int = 1) -> bool:
+        return Trials(~self.success).below(1 - limit, tests)
+
+
+Experiment = Callable[[Sampler], Trials]
+
+
+@dataclass(frozen=True)
+class Streams:
+    """A stream for each named cell, so that no result depends on which other cells are run."""
+
+    seed: int
+    repeats: int
+
+    def __post_init__(self) -> None:
+        if self.seed < 0 or self.repeats < 2:
+            raise InputError("the guarantee study needs a seed of 0 or more and at least 2 repeats")
+
+    def sampler(self, cell: str, scenario: Scenario) -> Sampler:
+        key = tuple(f"guarantees/{cell}/{scenario.label}/{scenario.k}".encode())
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+        return Sampler(scenario, rng, self.repeats)
+
+
+def upper_bound(values: Array, tests: int = 1) -> float:
+    """An upper confidence bound, one of `tests`, for the expectation of `values`."""
+    se = values.std(ddof=1) / np.sqrt(len(values))
+    return float(values.mean() - special.stdtrit(len(values) - 1, LEVEL / tests) * se)

@@ -1,0 +1,137 @@
+import json
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from simverdict import constants
+from simverdict.audit import guarantees
+from simverdict.audit.guarantees import statements, table
+from simverdict.audit.guarantees.catalogue import GOALS
+from simverdict.audit.guarantees.scenarios import SCENARIOS, SIGMA, K, Trait
+from simverdict.audit.guarantees.trials import Streams, Trials
+
+REPEATS = 1500
+EXPERIMENTS = {name: run for goal in GOALS.values() for name, (_, run) in goal.procedures.items()}
+
+
+@pytest.fixture(scope="module")
+def study():
+    return guarantees.run(1, REPEATS)
+
+
+def test_the_result_is_plain_json(study):
+    assert json.loads(json.dumps(study, allow_nan=False)) == study
+    assert {row["procedure"] for row in study["rows"]} == set(EXPERIMENTS)
+
+
+def test_every_promise_is_kept_within_its_assumptions(study):
+    rows = [row for row in study["rows"] if row["within_assumptions"]]
+    assert {row["procedure"] for row in rows} == set(EXPERIMENTS)
+    assert [row for row in rows if not row["holds"]] == []
+
+
+def test_known_breaches_are_found(study):
+    failed = {(row["procedure"], row["scenario"]) for row in study["rows"] if not row["holds"]}
+    assert {("Dunnett", "unequal"), ("Bartlett's test", "skewed")} <= failed
+    assert study["statements"]["variances_not_robust"]["holds"]
+
+
+@pytest.mark.parametrize(
+    ("procedure", "scenario", "promised"),
+    [
+        ("Tukey", "normal", 0.95),
+        ("Tukey contrasts", "normal", 0.95),
+        ("MCB", "normal", 0.95),
+        ("Dunnett, blocked", "crn", 0.95),
+        ("Kleijnen's interval", "crn_outlier", 0.95),
+        ("Dudewicz–Dalal", "unequal", 0.9),
+        ("Dudewicz–Dalal ranking", "unequal", 0.9),
+    ],
+)
+def test_exact_procedures_are_not_conservative_either(procedure, scenario, promised):
+    trials = EXPERIMENTS[procedure](Streams(2, 20_000).sampler(procedure, SCENARIOS[scenario]))
+    assert trials.share == approx(promised, abs=4 * trials.se)
+
+
+def test_a_wrong_constant_in_the_library_fails_its_row(monkeypatch):
+    monkeypatch.setattr(constants, "rinott", lambda *_: 2.0)
+    trials = EXPERIMENTS["Rinott"](Streams(1, REPEATS).sampler("Rinott", SCENARIOS["normal"]))
+    [row] = table.rows({("Rinott", "normal"): trials}, {})
+    assert (row["within_assumptions"], row["holds"]) == (True, False)
+
+
+def test_a_cell_depends_on_its_seed_and_name_alone(study):
+    def rerun(seed):
+        return EXPERIMENTS["KN"](Streams(seed, REPEATS).sampler("KN", SCENARIOS["crn"])).mean_n
+
+    [row] = [row for row in study["rows"] if (row["procedure"], row["scenario"]) == ("KN", "crn")]
+    assert rerun(1) == row["mean_n"] != rerun(2)
+
+
+def test_advice_lists_what_held_with_the_cheapest_first():
+    def trials(share, n):
+        return Trials(np.arange(10_000) < share * 10_000, n)
+
+    figures = {"Rinott": (0.93, 70), "BDS": (0.9, 60), "KN": (0.9, 50), "NSGS": (0.8, 10)}
+    cells = {(name, "unequal"): trials(*pair) for name, pair in figures.items()}
+    [entry] = table.advice(table.rows(cells, {}))
+    assert entry["held"] == ["KN", "BDS", "Rinott"]
+    assert (entry["guaranteed"], entry["failed"]) == (["KN", "Rinott"], ["NSGS"])
+
+
+def test_the_flag_allows_for_the_number_of_cells():
+    short = Trials(np.arange(10_000) < 8_930)
+    assert (short.below(0.9), short.below(0.9, 200), short.above(0.88)) == (True, False, True)
+
+
+def test_statements_follow_the_evidence():
+    class Everywhere(dict):
+        def __missing__(self, key):
+            return Trials(np.arange(10_000) < self["share"] * 10_000)
+
+    def verdicts(share):
+        cells = Everywhere(share=share)
+        evidence = statements.Evidence(cells, cells, Streams(1, 1000))
+        judges = (
+            statements.rinott_conservative,
+            statements.mcb_conservative_under_crn,
+            statements.range_robust,
+            statements.f_robust_to_unequal_variances,
+            statements.f_robust_to_non_normality,
+            statements.variances_not_robust,
+        )
+        return [judge(evidence).holds for judge in judges]
+
+    assert verdicts(0.99) == [True] * 5 + [False]
+    assert verdicts(0.8) == [False] * 5 + [True]
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_sums_are_distributed_as_sums_of_shared_replications(name):
+    scenario, counts, repeats = SCENARIOS[name], np.array([7, 0, 3, 7, 12]), 40_000
+    sampler = Streams(3, repeats).sampler("sums", scenario)
+    sums = sampler.sums(np.tile(counts, (repeats, 1)), np.arange(K))
+    expected = scenario.covariance * np.minimum.outer(counts, counts)
+    se = np.sqrt(np.diag(expected) / repeats)
+    assert (np.abs(sums.mean(axis=0) - counts * np.arange(K)) <= 4 * se).all()
+    assert np.cov(sums.T) == approx(expected, abs=6 * expected.max() / np.sqrt(repeats))
+    assert stats.ks_2samp(sums[:, 2], sampler.data(3, 2)[:, 2].sum(axis=-1)).pvalue > 1e-4
+    assert np.diag(scenario.covariance).mean() == approx(SIGMA**2)
+
+
+def test_traits_are_read_from_the_distribution():
+    assert SCENARIOS["crn"].traits == ~Trait.INDEPENDENT
+    assert SCENARIOS["skewed"].traits == ~Trait.NORMAL
+    assert SCENARIOS["unequal"].traits == Trait.NORMAL | Trait.INDEPENDENT
+    assert Trait.SPHERICAL not in SCENARIOS["crn_chain"].traits
+
+
+def test_mistaken_constants_deliver_what_quadrature_says():
+    rows = guarantees.mistaken_constants(4, 10, 2.5, 4.5, 2.0, 1.5, seed=1, repeats=20_000)
+    assert [row["holds"] for row in rows] == [False, True, False, False]
+    assert rows[1]["exact"] == approx(stats.studentized_range.cdf(4.5, 4, 36))
+    for row in rows:
+        assert row["achieved"] == approx(row["exact"], abs=4 * row["se"])
+        assert (row["exact"] >= row["promised"]) == row["holds"]
