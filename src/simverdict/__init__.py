@@ -1,3 +1,24 @@
 """How many runs to make, and which simulated system is really best."""
 
+from typing import TYPE_CHECKING, Any
+
+from simverdict.errors import InputError
+
+if TYPE_CHECKING:
+    from simverdict.api import Comparison, compare
+
 __version__ = "0.1.0"
+__all__ = ["Comparison", "InputError", "__version__", "compare"]
+
+
+def __getattr__(name: str) -> Any:
+    # Every pipeline job imports this package, so pandas and SciPy wait until they are asked for.
+    if name in __all__:
+        from simverdict import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,1 +1,5 @@
-"""From an analyst's own results to a decision."""
+"""The procedures, composed into an answer about a user's own samples."""
+
+from simverdict.comparison.analysis import Findings, Question, analyse
+
+__all__ = ["Findings", "Question", "analyse"]

@@ -1,0 +1,131 @@
+"""Dropping the rows that are not replications: blanks, repeated headers, totals, footnotes."""
+
+import numpy as np
+
+from simverdict.errors import InputError
+from simverdict.readers.choices import count, listing
+from simverdict.readers.table import Column, Mask, Table, spelled
+from simverdict.readers.vocabulary import INDEX, REPLICATION, SUMMARY_ROW
+
+_FOOT_ROWS = 30
+
+
+def clean(table: Table) -> Table:
+    """`table` with its rows of data alone; its log says what went."""
+    if not len(table.rows):
+        raise InputError("it has a header and no rows of numbers")
+    table.columns = [c for c in table.columns if c.named or not c.blank.all()]
+    drop = np.ones(len(table.rows), bool)
+    for column in table.columns:
+        drop &= column.blank
+    blank = drop.copy()
+    for rows, what in (
+        (_repeated_headers(table), "a repeat of the header"),
+        (_summaries_by_replication(table), "a summary"),
+    ):
+        if rows.any():
+            table.log.notes.append(f"dropped {_rows(table, np.flatnonzero(rows))}: {what}")
+            drop |= rows
+    drop[_foot(table, drop, blank)] = True
+    table = table.take(~drop)
+    if not len(table.rows):
+        raise InputError("it has no rows of numbers")
+    table.columns = [c for c in table.columns if c.named or not c.blank.all()]
+    return table
+
+
+def _rows(table: Table, positions: np.ndarray) -> str:
+    shown = ", ".join(str(row) for row in table.rows[positions[:8]])
+    if len(positions) > 8:
+        return f"{count(len(positions), 'row')} ({shown}, ...)"
+    return f"row{'s' if len(positions) > 1 else ''} {shown}"
+
+
+def _repeated_headers(table: Table) -> Mask:
+    named = [column for column in table.columns if column.named]
+    rows = np.full(len(table.rows), any(column.words for column in named if column.numeric))
+    for column in named:
+        if rows.any():
+            rows &= column.where([text == column.name for text in column.texts])
+    return rows
+
+
+def _summaries_by_replication(table: Table) -> Mask:
+    """Rows that say Mean or Total in place of a replication number."""
+    rows = np.zeros(len(table.rows), bool)
+    for column in table.columns:
+        counts = REPLICATION.fullmatch(column.name) or INDEX.fullmatch(column.name)
+        if (counts or not column.named) and column.words and column.whole:
+            rows |= column.where([bool(SUMMARY_ROW.fullmatch(text)) for text in column.texts])
+    return rows
+
+
+def _foot(table: Table, dropped: Mask, blank: Mask) -> list[int]:
+    """The summary rows and footnotes under the data."""
+    last = np.flatnonzero(~dropped)[-_FOOT_ROWS:]
+    foot: dict[int, str] = {}
+    for row in map(int, last[::-1]):
+        cells = [(column, text) for column in table.columns if (text := column.cell(row))]
+        if label := _summary_label(cells, row) or _footnote(table, cells, row, blank):
+            foot[row] = label
+        else:
+            break
+    if foot and len(foot) < len(last):
+        where = _rows(table, np.array(sorted(foot)))
+        table.log.notes.append(
+            f"dropped {where} at the foot: {listing(reversed(foot.values()), 8)}"
+        )
+    else:
+        foot = {}
+    return [*foot, *_unlabelled_totals(table, dropped, [r for r in last if r not in foot])]
+
+
+def _summary_label(cells: list[tuple[Column, str]], row: int) -> str | None:
+    """Mean or Total, unless it labels other rows too: a system may be called Average."""
+    for column, text in cells[:3]:
+        if SUMMARY_ROW.fullmatch(text) and (column.codes == column.codes[row]).sum() == 1:
+            return text
+    return None
+
+
+def _footnote(table: Table, cells: list[tuple[Column, str]], row: int, blank: Mask) -> str | None:
+    column, text = cells[0]
+    if len(cells) > 1 or column is not table.columns[0] or column.codes[row] < 0:
+        return None
+    if not column.readings.word[column.codes[row]] or (column.codes == column.codes[row]).sum() > 1:
+        return None
+    return text if blank[row - 1] or len(text.split()) > 2 or ":" in text else None
+
+
+def _unlabelled_totals(table: Table, dropped: Mask, last: list[int]) -> list[int]:
+    """A last row that is the sum or the mean of each column, beyond chance, and those under it."""
+    columns = [c for c in table.columns if c.numeric]
+    if len(table.rows) > 100_000:  # not made by hand
+        return []
+    for position in range(max(4, len(last) - 4), len(last)):
+        row = last[position]
+        for name, statistic in (("sum", np.sum), ("mean", np.mean)):
+            chance = 1.0
+            for column in columns:
+                values = column.rough
+                above = values[:row][~dropped[:row] & np.isfinite(values[:row])]
+                if not np.isfinite(values[row]) or len(above) < 2:
+                    continue
+                digits = spelled(values[row]).partition(".")[2]
+                step = max(10.0 ** -len(digits), 1e-12 * abs(values[row]))
+                if not abs(statistic(above) - values[row]) <= step / 2:
+                    chance = 1
+                    break
+                outside = (
+                    not above.min() - np.ptp(above) <= values[row] <= above.max() + np.ptp(above)
+                )
+                chance *= (
+                    min(1, step / np.ptp(above)) * (0.01 if outside else 1) if np.ptp(above) else 1
+                )
+            if chance < 1e-5:
+                table.log.warnings.append(
+                    f"dropped {_rows(table, np.array(last[position:]))}: row {table.rows[row]} is "
+                    f"the {name} of the rows above it, not a replication"
+                )
+                return last[position:]
+    return []

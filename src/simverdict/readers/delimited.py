@@ -1,0 +1,274 @@
+"""Delimited text: CSV, TSV, semicolons, bars or spaces."""
+
+import csv
+import io
+import re
+import warnings
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from simverdict.errors import InputError
+from simverdict.readers import limits
+from simverdict.readers.choices import Choices, Log, count, quote
+from simverdict.readers.header import HEAD_ROWS, locate, name_columns
+from simverdict.readers.numerals import is_number
+from simverdict.readers.table import Column, ColumnBuilder, Table
+from simverdict.readers.vocabulary import tidy
+
+_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_ONE_COLUMN = "\x1f"  # a separator that no file has
+_HEAD_CELLS = 20_000
+_CHUNK_CELLS = 500_000
+# "#1" and "#N/A" are cells, and so is "#" above a column of row numbers.
+_REMARK = re.compile(rb"\n(?:#(?![0-9,;\t]|[A-Z/0]+[!?]|N/A)|```|//)[^\n]*")
+
+
+@dataclass(frozen=True)
+class _Split:
+    """The first rows under one separator; `ends` has the lines used up after each."""
+
+    separator: str
+    rows: list[list[str]]
+    ends: list[int]
+
+    @property
+    def data(self) -> list[int]:
+        return [i for i, row in enumerate(self.rows) if any(map(is_number, row))]
+
+    @property
+    def digits(self) -> int:
+        """How much of the text this separator sets free as numbers."""
+        cells = (cell for row in self.rows if len(row) > 1 for cell in row if is_number(cell))
+        return sum(sum(map(str.isdigit, cell)) for cell in cells)
+
+    @property
+    def regular(self) -> bool:
+        """Whether a row of words stands above rows of numbers, all of its width."""
+        data = self.data
+        above = [row for row in self.rows[: data[0]] if any(row)] if data else []
+        return bool(above) and {len(self.rows[i]) for i in data} == {len(above[-1])}
+
+
+def read(data: bytes, choices: Choices, log: Log) -> Table:
+    """The table in UTF-8 text."""
+    limits.check_shape(data.count(b"\n") - 1, 1)
+    declared = re.match(rb'"?sep=(.)"?[,;\t]*\n', data, re.IGNORECASE)
+    if declared:
+        data = data[declared.end() - 1 :]
+    data, comment = _without_comments(data, log)
+    lines = _first_lines(data)
+    if re.match(r"\s*(\{\s*\"|\[\s*[{\[]|<[?!]|<html|<table)", "".join(lines[:3]), re.IGNORECASE):
+        raise InputError("this looks like JSON, XML or HTML; save the table as CSV, TSV or xlsx")
+    split = _split(lines, declared[1].decode()) if declared else _sniff(lines, choices.decimal)
+    if split.separator == " " and (tabbed := _aligned(lines, split)):
+        data, split = re.sub(rb"(?m)^ +| +$", b"", data), tabbed
+        data = re.sub(rb" {2,}", b"\t", data)
+    rows = [list(row) for row in split.rows]
+    _restore_header(rows, split, comment)
+    textual = {i for i, end in enumerate(split.ends) if _all_quoted(lines[end - 1], split)}
+    header = locate(rows, textual, choices.header, log)
+    width = _width(split, header.names, header.body)
+    skipped = split.ends[header.body - 1] if header.body else 0
+    limits.check_shape(data.count(b"\n") - skipped, width)
+    columns = _body(data, split.separator, skipped, width)
+    name_columns(columns, header.names)
+    if split.separator not in (",", _ONE_COLUMN):
+        log.notes.append(f"fields are separated by {_NAMES.get(split.separator, split.separator)}")
+    _check_last_line(data, split.separator, log)
+    numbers = np.arange(skipped + 1, skipped + 1 + len(columns[0].codes), dtype=np.int32)
+    return Table(columns, numbers, log, "," if split.separator == ";" else ".")
+
+
+def _without_comments(data: bytes, log: Log) -> tuple[bytes, tuple[int, str] | None]:
+    """Blank the comment lines. The last one above the data is returned: it may be the header."""
+    if not any(sign in data for sign in (b"#", b"```", b"//")):
+        return data, None
+    data = b"\n" + data
+    top = re.match(rb"(?:\n(?:(?:#|```|//)[^\n]*)?(?=\n))*", data)
+    last = [m for m in _REMARK.finditer(data, 0, top.end() if top else 0) if m[0][1:2] == b"#"]
+    comment = (data.count(b"\n", 0, last[-1].start()), last[-1][0][1:].decode()) if last else None
+    data, removed = _REMARK.subn(b"\n", data)
+    if removed:
+        log.notes.append(f"{count(removed, 'comment line')} not read as data")
+    return data[1:], comment
+
+
+def _restore_header(rows: list[list[str]], split: _Split, comment: tuple[int, str] | None) -> None:
+    """Put back the header that NumPy writes as a comment, and the corner that R leaves out."""
+    filled = [i for i, row in enumerate(rows) if any(row)]
+    if not filled or not split.data:
+        return
+    first, data = filled[0], [rows[i] for i in split.data]
+    if comment and comment[0] == first - 1 and first == split.data[0]:
+        names = _split([comment[1].lstrip("# ")], split.separator).rows[0]
+        if len(names) == len(rows[first]) > 1 and not any(name.endswith(":") for name in names):
+            rows[first - 1] = names
+    for top in filled[:1] + [i for i in filled if i < split.data[0]][-1:]:
+        below = [row for row in data if row is not rows[top]]
+        if below and all(len(row) == len(rows[top]) + 1 and row[-1] for row in below):
+            names = [row[0] for row in below]
+            counted = all(map(str.isdigit, names)) and names == sorted(names, key=int)
+            worded = split.separator != "," and len(rows[top]) > 1
+            if len(set(names)) == len(names) and (counted or worded) and rows[top][0]:
+                rows[top].insert(0, "")
+                return
+
+
+def _first_lines(data: bytes) -> list[str]:
+    lines: list[str] = []
+    cells = filled = 0
+    for line in io.BytesIO(data):
+        fields = 1 + max(line.count(separator.encode()) for separator in "\t;,|")
+        limits.check_shape(1, fields)
+        lines.append(line.decode())
+        cells, filled = cells + fields, filled + bool(line.strip())
+        if filled >= HEAD_ROWS or (cells > _HEAD_CELLS and filled > 10) or len(lines) > 100_000:
+            break
+    return lines
+
+
+def _split(lines: list[str], separator: str) -> _Split:
+    if separator == " ":
+        lines = [line.strip() for line in lines]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows, ends = [], []
+    try:
+        for row in reader:
+            rows.append([tidy(cell) for cell in row])
+            ends.append(reader.line_num)
+    except csv.Error:  # an enormous field: the wrong separator, or an open quote
+        return _Split(separator, [["?"]], [1])
+    return _Split(separator, rows, ends)
+
+
+def _sniff(lines: list[str], decimal: str | None) -> _Split:
+    text = "".join(lines)
+    splits = [_split(lines, separator) for separator in "\t;|," if separator in text]
+    best = max(splits, key=lambda split: split.digits, default=None)
+    if best and best.digits and (best.separator != "," or best.regular):
+        return best
+    single, spaced = _split(lines, _ONE_COLUMN), _split(lines, " ")
+    if best and best.digits:
+        # Commas that leave the header short may be decimal commas.
+        if single.regular and len(single.data) == len(best.data) and not spaced.regular:
+            title = [row for row in single.rows[: single.data[0]] if row][-1][0]
+            return best if "," in title else single
+        if decimal == "comma" and len(single.data) == len(best.data):
+            return single
+        return spaced if spaced.regular and spaced.digits >= best.digits else best
+    if spaced.digits and (spaced.regular or len(spaced.data) > 2 * len(single.data)):
+        return best or spaced if not spaced.regular and _mostly(best, lines) else spaced
+    if spaced.digits and not single.regular and re.search(r"\d \d", text):
+        return spaced
+    return best if best and _mostly(best, lines) else single
+
+
+def _mostly(split: _Split | None, lines: list[str]) -> bool:
+    """Whether most lines have the separator."""
+    filled = sum(bool(line.strip()) for line in lines)
+    return split is not None and sum(len(row) > 1 for row in split.rows) > filled / 2
+
+
+def _aligned(lines: list[str], spaced: _Split) -> _Split | None:
+    """Columns set apart by two spaces or more, whose labels may hold single ones."""
+    tabbed = _split([re.sub(" {2,}", "\t", line.strip()) for line in lines], "\t")
+    return tabbed if tabbed.regular and tabbed.digits and not spaced.regular else None
+
+
+def _all_quoted(line: str, split: _Split) -> bool:
+    return '"' in line and not re.sub(r'"[^"]*"', "", line).replace(split.separator, "").strip()
+
+
+def _width(split: _Split, names: list[str] | None, body: int) -> int:
+    """The number of columns, once it is sure that each value falls under its own name."""
+    rows = [(split.ends[i], split.rows[i]) for i in split.data if i >= body]
+    width = len(names) if names else max(len(row) for _, row in rows)
+    for line, row in rows:
+        if any(map(is_number, row[width:])):
+            raise InputError(_too_long(line, width))
+        if split.separator == " " and len(row) != width:
+            raise InputError(
+                f"row {line} has {count(len(row), 'field')} between spaces, not {width}; write "
+                "NA for a missing value and quote names with spaces, or save as CSV"
+            )
+    return max(width, *map(len, split.rows[body:]), 1)
+
+
+def _too_long(line: object, width: int) -> str:
+    return (
+        f"row {line} has more fields than the {width} of the header; quote any label or number "
+        "that holds the separator, and name every column"
+    )
+
+
+def _body(data: bytes, separator: str, skipped: int, width: int) -> list[Column]:
+    stream = io.BytesIO(data)
+    for _ in islice(stream, skipped):
+        pass
+    start = stream.tell()
+    # The spare column catches a long row, which pandas lets through at the start of a chunk.
+    builders = [ColumnBuilder("") for _ in range(width + 1)]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            for chunk in pd.read_csv(
+                _Padded(stream, (("x" + separator) * width + "x\n").encode()),
+                sep=r"\s+" if separator == " " else separator,
+                header=0,
+                index_col=False,
+                dtype=object,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+                chunksize=max(4 * limits.MAX_SYSTEMS, _CHUNK_CELLS // width),
+            ):
+                for builder, cells in zip(builders, chunk.to_numpy().T, strict=True):
+                    builder.add(cells)
+    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+        if long := re.search(r"in line (\d+), saw", str(error)):
+            raise InputError(_too_long(int(long[1]) + skipped - 1, width)) from None
+        if opened := re.search(r"inside string starting at row (\d+)", str(error)):
+            raise InputError(
+                f"a quote opens in row {int(opened[1]) + skipped} and never closes"
+            ) from None
+        line = data.count(b"\n", 0, start) + 1
+        raise InputError(_too_long(f"{line} or a later one", width)) from None
+    *columns, spare = (builder.finish() for builder in builders)
+    if not spare.blank.all():
+        raise InputError(_too_long(skipped + 1 + int(spare.blank.argmin()), width))
+    return columns
+
+
+class _Padded(io.RawIOBase):
+    """A stream behind a made-up header, which tells pandas the width without a copy of the data."""
+
+    def __init__(self, stream: io.BytesIO, header: bytes) -> None:
+        self.parts = io.BytesIO(header), stream
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: bytearray) -> int:  # type: ignore[override]
+        return self.parts[0].readinto(buffer) or self.parts[1].readinto(buffer)
+
+
+def _check_last_line(data: bytes, separator: str, log: Log) -> None:
+    """Warn of a last line that has no line end and stops short, as when a run was killed."""
+    *before, last = data[-4000:].decode(errors="ignore").split("\n")[1:] or [""]
+    before = [line for line in before[-20:] if line.strip()]
+    if not last.strip() or len(before) < 4:
+        return
+    fewer = last.count(separator) < min(line.count(separator) for line in before)
+    decimals = [
+        len(re.sub(r".*?(?:[.,](\d+))?$", r"\1", line[-30:], count=1)) for line in (*before, last)
+    ]
+    usual = decimals[:-1]
+    shorter = decimals[-1] < min(usual) - (0 if len(set(usual)) == 1 and len(usual) > 9 else 3)
+    if fewer or shorter:
+        log.warnings.append(
+            f"the last line, {quote(last)}, looks cut short; if it is, delete that line"
+        )

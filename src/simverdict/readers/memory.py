@@ -1,0 +1,99 @@
+"""Data that are already in Python: a DataFrame, or a mapping of arrays."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simverdict.errors import InputError
+from simverdict.readers import limits
+from simverdict.readers.choices import Choices, listing, quote
+from simverdict.readers.roles import BY_ORDER
+from simverdict.readers.samples import Part, Sample
+from simverdict.readers.table import Column, Table, all_stored, mixed_column, spelled
+from simverdict.readers.values import numbers
+from simverdict.readers.vocabulary import REPLICATION, tidy
+
+
+def label(key: object) -> str:
+    """A Python object as the name of a system or a column."""
+    if isinstance(key, tuple):
+        return ", ".join(map(label, key))
+    return spelled(key) if isinstance(key, float) else tidy(str(key))
+
+
+def _column(name: str, series: pd.Series) -> Column:
+    kind = series.dtype.kind
+    if kind == "f" or (kind in "iu" and not series.abs().max() >= 2**53):
+        return Column(name, all_stored(len(series)), [], series.to_numpy(float, na_value=np.nan))
+    if kind == "b" and not series.hasnans:
+        return Column(name, series.to_numpy(np.int32), ["False", "True"])
+    codes, distinct = pd.factorize(series)
+    cells = [float(cell) if isinstance(cell, np.floating) else cell for cell in distinct]
+    lookup = mixed_column(name, [*cells, ""])
+    stored = None if lookup.stored is None else lookup.stored[codes]
+    return Column(name, lookup.codes[codes], lookup.texts, stored)
+
+
+def from_frame(frame: pd.DataFrame, choices: Choices) -> Table:
+    """The columns of `frame`, after the levels of its index that have a name or hold labels."""
+    limits.check_shape(*frame.shape)
+    if frame.empty:
+        raise InputError("the DataFrame is empty")
+    columns = []
+    for level, name in enumerate(frame.index.names):
+        labels = frame.index.get_level_values(level)
+        if name not in frame.columns and (name is not None or labels.dtype.kind == "O"):
+            columns.append(_column(label(name) if name is not None else "index", pd.Series(labels)))
+    for position, name in enumerate(frame.columns):
+        series = frame.iloc[:, position]
+        # True and False are 1 and 0 in the measure, and names elsewhere.
+        measured = series.dtype.kind == "b" and label(name) == choices.value
+        columns.append(_column(label(name), series.astype(float) if measured else series))
+    return Table(columns, np.arange(1, len(frame) + 1, dtype=np.int32), usual_mark=".")
+
+
+def _series(name: str, values: Any) -> pd.Series:
+    try:
+        flat = np.ndim(values) == 1
+    except ValueError:
+        flat = False
+    if not flat:
+        raise InputError(f"the values of {quote(name)} must be a flat list or array of numbers")
+    series = pd.Series(values)
+    return series.astype(float) if series.dtype.kind == "b" else series
+
+
+def is_table(data: Mapping[Any, Any], choices: Choices) -> bool:
+    """Whether the keys of a mapping are the columns of a table, and not systems."""
+    keys = {label(key).casefold() for key in data}
+    return bool(choices.system or choices.value or choices.layout or choices.ignore) or (
+        {"system", "value"} <= keys or (choices.block or "").casefold() in keys - {""}
+    )
+
+
+def as_frame(data: Mapping[Any, Any]) -> pd.DataFrame:
+    columns = {key: _series(label(key), values).array for key, values in data.items()}
+    if len(set(map(len, columns.values()))) > 1:
+        raise InputError(f"the columns {listing(map(label, data))} must have one length")
+    return pd.DataFrame(columns)
+
+
+def from_mapping(data: Mapping[Any, Any], choices: Choices) -> Part:
+    """One system for each key."""
+    limits.check_systems(len(data))
+    if choices.block and choices.block != BY_ORDER and not REPLICATION.fullmatch(choices.block):
+        raise InputError(f"give block={BY_ORDER!r} to pair the values of a mapping in their order")
+    names = [label(key) for key in data]
+    if repeated := [name for name, n in Counter(names).items() if n > 1]:
+        raise InputError(f"several keys read {listing(repeated)} as text; give each its own name")
+    samples = []
+    for name, values in zip(names, data.values(), strict=True):
+        series = _series(name, values)
+        limits.check_shape(len(series), 1)
+        column = _column(name, series)
+        table = Table([column], np.arange(1, len(series) + 1, dtype=np.int32), usual_mark=".")
+        samples.append(Sample(name, *numbers(table, [column], choices.decimal)))
+    return Part(samples, "one key a system")

@@ -1,0 +1,204 @@
+"""What each column of a table is for: a counter, a label or a measure."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from simverdict.errors import InputError
+from simverdict.readers import vocabulary as words
+from simverdict.readers.choices import Choices, listing, quote
+from simverdict.readers.limits import MAX_SYSTEMS, check_systems
+from simverdict.readers.table import Codes, Column, Table
+
+BY_ORDER = "row"
+
+
+class Roles:
+    """The columns that flags name, the counters, and the `free` columns that remain."""
+
+    def __init__(self, table: Table, choices: Choices) -> None:
+        self.table, self.choices = table, choices
+        ignored = [self.named(name, "--ignore") for name in choices.ignore]
+        self.system = [self.named(name, "--system") for name in choices.system]
+        self.value = self._if_named(choices.value, "--value")
+        self.block = self._if_named(choices.block, "--block")
+        given = [*ignored, *self.system, *filter(None, (self.value, self.block))]
+        if len(set(given)) < len(given):
+            raise InputError("--system, --value, --block and --ignore must name different columns")
+        self.free = without(table.columns, given)
+        self.empty = [c for c in self.free if not c.numbers and not c.words and not _names_na(c)]
+        self.free = without(self.free, self.empty)
+        self.counters = [c for c in self.free if self._is_counter(c)]
+        self.free = without(self.free, self.counters)
+        if choices.block and not self.block:
+            self._check_pairing_by_order(choices.block)
+
+    def named(self, name: str, flag: str) -> Column:
+        return self.table.columns[words.find(name, self.table.names, flag)]
+
+    def _if_named(self, name: str | None, flag: str) -> Column | None:
+        return self.named(name, flag) if name and words.matches(name, self.table.names) else None
+
+    def _check_pairing_by_order(self, block: str) -> None:
+        if block != BY_ORDER and (self.replication or not words.REPLICATION.fullmatch(block)):
+            raise InputError(
+                f"--block {quote(block)} is not a column; there are {listing(self.table.names)}, "
+                f"or give --block {BY_ORDER} to pair the values in their order"
+            )
+
+    def _is_counter(self, column: Column) -> bool:
+        name = column.name if column.named else ""
+        if words.REPLICATION.fullmatch(name):
+            return column.whole or not column.numeric
+        if name and words.INDEX.fullmatch(name):
+            return column.whole
+        if words.WEAK_INDEX.fullmatch(name):
+            return counts(column) or (column.whole and _rises(column))
+        corner = not name and column is self.table.columns[0]
+        return corner and column.whole and any(c.named for c in self.table.columns)
+
+    @property
+    def replication(self) -> Column | None:
+        """The column that numbers the replications of each system."""
+        named = [c for c in self.counters if words.REPLICATION.fullmatch(c.name)]
+        return self.block or min(named, key=lambda c: "seed" in c.name.lower(), default=None)
+
+    @property
+    def numeric(self) -> list[Column]:
+        return [c for c in self.free if c.numeric and not _is_system_name(c)]
+
+    @property
+    def textual(self) -> list[Column]:
+        free = without(self.free, self.numeric)
+        return [c for c in free if not words.REMARK.fullmatch(c.name) and not _dates(c)]
+
+    def named_systems(self) -> list[Column]:
+        """Columns whose header says that they hold the systems."""
+        return distinct([c for c in self.free if _is_system_name(c)])
+
+    def text_factors(self) -> list[Column]:
+        """Columns of words that group the rows."""
+        return distinct([c for c in self.textual if groups(c)])
+
+    def number_factors(self) -> list[Column]:
+        """Columns of numbers that group the rows in runs or in cycles, as a parameter does."""
+        factors = [c for c in self.numeric if groups(c) and _repeats(c) and _patterned(c)]
+        return distinct([c for c in factors if not counts_in_groups(c, factors)])
+
+    def loose_factors(self) -> list[Column]:
+        """Columns of a few whole numbers in no order, beside a column of measurements."""
+        if all(c.whole for c in self.numeric):
+            return []
+        few = len(self.table.rows) / 4
+        whole = [c for c in self.numeric if c.whole and groups(c) and _repeats(c)]
+        return [c for c in whole if len(labels(c)[1]) <= few]
+
+
+def without(columns: list[Column], others: list[Column]) -> list[Column]:
+    taken = set(others)
+    return [column for column in columns if column not in taken]
+
+
+def labels(column: Column) -> tuple[Codes, list[str]]:
+    if column.labels is None:
+        check_systems(MAX_SYSTEMS + 1)
+    assert column.labels is not None
+    return column.labels
+
+
+def groups(column: Column) -> bool:
+    """Whether a column has several labels, and some of them more than once."""
+    if column.labels is None:
+        return not column.numeric and len(column.texts) <= len(column.codes) / 2
+    codes, names = column.labels
+    return 1 < len(names) < (codes >= 0).sum()
+
+
+def distinct(columns: list[Column]) -> list[Column]:
+    """One column for each way of grouping the rows, words before numbers."""
+    kept: list[Column] = []
+    for column in sorted(columns, key=lambda c: c.numeric):
+        if not any(
+            c.labels and column.labels and np.array_equal(c.labels[0], column.labels[0])
+            for c in kept
+        ):
+            kept.append(column)
+    return kept
+
+
+def counts(column: Column) -> bool:
+    """Whether a column goes 0, 1, 2, ... or 1, 2, 3, ..."""
+    if not column.whole or column.words:
+        return False
+    values = column.rough
+    return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def counts_within(column: Column, codes: Codes) -> bool:
+    """Whether a column counts up within each group."""
+    if not column.whole or column.words or len(codes) < 4:
+        return False
+    values = column.rough
+    if values[0] not in (0, 1):
+        return False
+    return bool((values == values[0] + positions(codes)).all()) and values.max() > values[0]
+
+
+def counts_in_groups(column: Column, factors: list[Column]) -> bool:
+    """Whether a column numbers the replications of the groups of an earlier column."""
+    earlier = factors[: factors.index(column)]
+    return any(counts_within(column, labels(other)[0]) for other in earlier)
+
+
+def positions(codes: Codes) -> np.ndarray:
+    """The place of each row within its group."""
+    return pd.Series(codes).groupby(codes).cumcount().to_numpy()
+
+
+def constant_within(column: Column, codes: Codes) -> bool:
+    """Whether a column is a parameter of the systems: one value for each."""
+    if column.labels is None:
+        return False
+    own = column.labels[0]
+    last = np.zeros(codes.max() + 2, np.int32)
+    last[codes] = own
+    return bool((last[codes] == own).all())
+
+
+def _rises(column: Column) -> bool:
+    return bool((np.diff(column.rough) > 0).all())
+
+
+def _repeats(column: Column) -> bool:
+    codes = labels(column)[0]
+    return codes.min() >= 0 and np.bincount(codes).min() > 1
+
+
+def _patterned(column: Column) -> bool:
+    codes, names = labels(column)
+    changes = np.flatnonzero(np.diff(codes))
+    runs = codes[np.append(0, changes + 1)]
+    if len(runs) == len(names):
+        return True
+    lengths = np.diff(changes, prepend=-1, append=len(codes) - 1)
+    return np.ptp(lengths) == 0 and bool((runs == np.arange(len(runs)) % len(names)).all())
+
+
+def _is_system_name(column: Column) -> bool:
+    """A header such as Scenario; but Plan above measurements is a system in wide form."""
+    if not words.SYSTEM.fullmatch(column.name):
+        return False
+    return not column.numeric or column.whole or groups(column)
+
+
+def _names_na(column: Column) -> bool:
+    """Systems called NA and None are not an empty column."""
+    return sum(text[:1].isalpha() for text in column.texts) > 1 or (
+        _is_system_name(column) and not column.blank.all()
+    )
+
+
+def _dates(column: Column) -> bool:
+    pattern = re.compile(r"|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T].*)?|\d+:\d\d.*")
+    return all(pattern.fullmatch(text) for text in column.texts[:50])

@@ -1,0 +1,221 @@
+"""A table in memory, whatever it came from. A column can be read as labels or as numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from simverdict.readers import numerals
+from simverdict.readers.choices import Log
+from simverdict.readers.limits import MAX_SYSTEMS
+from simverdict.readers.vocabulary import tidy
+
+Floats = NDArray[np.float64]
+Codes = NDArray[np.int32]
+Mask = NDArray[np.bool_]
+
+
+def spelled(number: float) -> str:
+    """A stored number as a label: 3, not 3.0."""
+    return repr(float(number)).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Readings:
+    """What each distinct text of a column is as a number (see `numerals.Numeral`)."""
+
+    point: Floats
+    comma: Floats
+    word: Mask
+    units: dict[str, int]  # each unit, "" for none, and the first text that has it
+
+
+@dataclass(eq=False)
+class Column:
+    """Cells as codes into their distinct texts, or, where the code is -1, as stored numbers.
+
+    A cell is stored as a number when its source holds one, or when it lies among too many
+    distinct numbers to be a label; `marks` has the decimal marks that those were written with.
+    """
+
+    name: str
+    codes: Codes
+    texts: list[str]
+    stored: Floats | None = None
+    marks: set[str] = field(default_factory=set)
+    named: bool = True
+
+    def take(self, keep: Mask) -> "Column":
+        used, codes = np.unique(np.append(self.codes[keep], -1), return_inverse=True)
+        return replace(
+            self,
+            codes=(codes[:-1] - 1).astype(np.int32),
+            texts=[self.texts[code] for code in used[1:]],
+            stored=None if self.stored is None else self.stored[keep],
+        )
+
+    def cell(self, row: int) -> str:
+        if self.codes[row] >= 0:
+            return self.texts[self.codes[row]]
+        assert self.stored is not None
+        return "" if np.isnan(self.stored[row]) else spelled(self.stored[row])
+
+    def where(self, flags: Sequence[bool] | Mask) -> Mask:
+        """The rows whose text is flagged."""
+        return np.append(np.asarray(flags, bool), False)[self.codes]
+
+    def spread(self, by_text: Floats) -> Floats:
+        """A value for each row, given one for each text."""
+        if self.stored is not None and not self.texts:
+            return self.stored
+        values = np.append(by_text, np.nan)[self.codes]
+        if self.stored is not None:
+            np.copyto(values, self.stored, where=self.codes < 0)
+        return values
+
+    @cached_property
+    def blank(self) -> Mask:
+        blank = self.where([not text for text in self.texts])
+        return blank if self.stored is None else blank | ((self.codes < 0) & np.isnan(self.stored))
+
+    @cached_property
+    def readings(self) -> Readings:
+        word = np.zeros(len(self.texts), bool)
+        quick = numerals.plain(self.texts)
+        if quick and quick[1]:
+            values, mark = quick
+            other = np.where([mark in text for text in self.texts], np.nan, values)
+            point, comma = (values, other) if mark == "." else (other, values)
+            return Readings(point, comma, word, {"": int(np.nanargmax(np.abs(values)))})
+        point, comma = np.full((2, len(self.texts)), np.nan)
+        units: dict[str, int] = {}
+        for i, text in enumerate(self.texts):
+            if found := numerals.numeral(text):
+                point[i], comma[i] = found.point, found.comma
+                if found.point != 0:
+                    units.setdefault(found.unit, i)
+            else:
+                word[i] = not numerals.is_missing(text)
+        return Readings(point, comma, word, units)
+
+    @property
+    def rough(self) -> Floats:
+        """The numbers before the decimal mark is settled: enough to tell what a column is for."""
+        point, comma = self.readings.point, self.readings.comma
+        decimal_comma = (np.isnan(point) & ~np.isnan(comma)).any()
+        return self.spread(comma if decimal_comma else point)
+
+    @cached_property
+    def numbers(self) -> int:
+        """How many cells hold a number."""
+        readings = self.readings
+        return int((~np.isnan(self.spread(np.fmin(readings.point, readings.comma)))).sum())
+
+    @cached_property
+    def words(self) -> int:
+        """How many cells hold neither a number nor a sign for a missing one."""
+        return int(self.where(self.readings.word).sum())
+
+    @property
+    def numeric(self) -> bool:
+        return self.numbers > 0 and self.numbers >= self.words
+
+    @cached_property
+    def whole(self) -> bool:
+        values = self.rough
+        return self.numeric and not (np.trunc(values) != values)[~np.isnan(values)].any()
+
+    @cached_property
+    def labels(self) -> tuple[Codes, list[str]] | None:
+        """Codes (-1 for a blank) and labels by first appearance; None if there are too many."""
+        if len(self.texts) > MAX_SYSTEMS + 1:
+            return None
+        codes, texts = self.codes, self.texts
+        if self.stored is not None:
+            if len(pd.unique(self.stored[: 20 * MAX_SYSTEMS])) > MAX_SYSTEMS + 1:
+                return None
+            extra, numbers = pd.factorize(self.stored)
+            if len(numbers) > MAX_SYSTEMS:
+                return None
+            texts = [*texts, "", *map(spelled, numbers)]
+            codes = np.where(codes < 0, len(self.texts) + 1 + extra, codes)
+        seen = {"": -1}
+        recode = np.zeros(len(texts), np.int32)
+        for code in pd.unique(codes):
+            recode[code] = seen.setdefault(texts[code], len(seen) - 1)
+        return recode[codes], list(seen)[1:]
+
+
+@dataclass
+class Table:
+    """Columns of one length, with the number that each row has in its source."""
+
+    columns: list[Column]
+    rows: Codes
+    log: Log = field(default_factory=Log)
+    usual_mark: str | None = None  # the decimal mark that the kind of file suggests
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def take(self, keep: Mask) -> "Table":
+        if keep.all():
+            return self
+        return replace(self, columns=[c.take(keep) for c in self.columns], rows=self.rows[keep])
+
+
+class ColumnBuilder:
+    """Collects a column chunk by chunk, and keeps text only where it may be needed."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.texts: dict[str, int] = {}
+        self.marks: set[str] = set()
+        self.chunks: list[Codes | Floats] = []
+
+    def add(self, cells: NDArray[np.object_]) -> None:
+        varied = len(set(cells[: 2 * MAX_SYSTEMS])) > MAX_SYSTEMS + 1
+        if varied and (quick := numerals.plain(cells.tolist())):
+            self.chunks.append(quick[0])
+            self.marks.update(quick[1])
+            return
+        codes, distinct = pd.factorize(cells)
+        recode = [self.texts.setdefault(tidy(text), len(self.texts)) for text in distinct]
+        self.chunks.append(np.array(recode, np.int32)[codes])
+
+    def finish(self) -> Column:
+        size = sum(map(len, self.chunks))
+        kinds = {chunk.dtype.kind for chunk in self.chunks}
+        stored = np.empty(size) if "f" in kinds else None
+        codes = np.empty(size, np.int32) if kinds != {"f"} else all_stored(size)
+        while self.chunks:
+            chunk = self.chunks.pop()
+            part, is_text = slice(size - len(chunk), size), chunk.dtype.kind == "i"
+            if kinds != {"f"}:
+                codes[part] = chunk if is_text else -1
+            if stored is not None:
+                stored[part] = np.nan if is_text else chunk
+            size -= len(chunk)
+        return Column(self.name, codes, list(self.texts), stored, self.marks)
+
+
+def all_stored(size: int) -> Codes:
+    """The codes of a column without text, which take no memory."""
+    return np.broadcast_to(np.int32(-1), size)
+
+
+def mixed_column(name: str, cells: Sequence[object]) -> Column:
+    """A column of Python objects, as a workbook or a DataFrame holds them."""
+    texts: dict[str, int] = {}
+    codes = np.full(len(cells), -1, np.int32)
+    stored = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        if isinstance(cell, float):
+            stored[row] = cell
+        else:
+            codes[row] = texts.setdefault(tidy(str(cell)), len(texts))
+    return Column(name, codes, list(texts), stored if (codes < 0).any() else None)

@@ -1,0 +1,144 @@
+"""Workbooks: xlsx, and xls, xlsb and ods as well."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.etree import ElementTree
+
+import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from simverdict.errors import InputError
+from simverdict.readers import limits
+from simverdict.readers.choices import Choices, Log, listing, quote
+from simverdict.readers.header import HEAD_ROWS, NoNumbersError, locate, name_columns
+from simverdict.readers.table import Table, mixed_column, spelled
+from simverdict.readers.values import UNCALCULATED
+from simverdict.readers.vocabulary import find, tidy
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CELL = rb'<c r="([A-Z]+)(\d+)"'
+_ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
+_NO_RESULT = re.compile(
+    _CELL + rb'(?![^>]* t="str")[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+def read(data: bytes, choices: Choices) -> dict[str, Table]:
+    """The tables of the chosen sheets, or of the only sheet that holds one."""
+    try:
+        parts = _sheet_parts(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        if choices.sheet:
+            names = book.sheet_names
+            chosen = [
+                names[find(s, [*map(tidy, names)], "--sheet", "sheet")] for s in choices.sheet
+            ]
+            return {name: _table(book, name, parts.get(name, b""), choices) for name in chosen}
+        return _only_table(book, parts, choices)
+    except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, OSError) as error:
+        cause = " ".join(str(error).split())
+        raise InputError(f"not a readable workbook ({cause}); save it as xlsx or CSV") from None
+
+
+def _only_table(
+    book: CalamineWorkbook, parts: dict[str, bytes], choices: Choices
+) -> dict[str, Table]:
+    found: dict[str, Table | InputError] = {}
+    for sheet in book.sheets_metadata:
+        if sheet.typ != SheetTypeEnum.WorkSheet or sheet.visible != SheetVisibleEnum.Visible:
+            continue
+        try:
+            table = _table(book, sheet.name, parts.get(sheet.name, b""), choices)
+            if max(column.numbers for column in table.columns) > 1:
+                found[sheet.name] = table
+        except NoNumbersError:
+            continue
+        except InputError as error:
+            found[sheet.name] = error
+    if len(found) > 1:
+        raise InputError(
+            f"sheets {listing(found)} all hold numbers; choose with --sheet NAME, which you may "
+            "repeat if each sheet is a system"
+        )
+    if not found:
+        if any(_NO_RESULT.search(part) for part in parts.values()):
+            raise InputError(
+                "its formulas have no stored results; open it in a spreadsheet program and save it"
+            )
+        raise InputError(f"no rows of numbers on any sheet ({listing(book.sheet_names)})")
+    ((name, only),) = found.items()
+    if isinstance(only, InputError):
+        raise only
+    if others := [other for other in book.sheet_names if other != name]:
+        only.log.notes.append(f"read sheet {quote(name)}, not {listing(others, 8)}")
+    return {name: only}
+
+
+def _sheet_parts(data: bytes) -> dict[str, bytes]:
+    """The XML of each sheet of an xlsx file, for what calamine does not tell."""
+    if not data.startswith(SIGNATURES[0]):
+        return {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(item.file_size for item in archive.infolist())
+        limits.check(size, limits.MAX_WORKBOOK_BYTES, "bytes in the workbook", "save it as CSV")
+        if "xl/workbook.xml" not in archive.namelist():
+            return {}
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
+        parts = {}
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
+            ".//{*}sheet"
+        ):
+            target = next((targets[v] for k, v in sheet.items() if k.endswith("}id") and v), "")
+            if target:
+                path = target[1:] if target.startswith("/") else f"xl/{target}"
+                parts[sheet.attrib["name"]] = archive.read(path)
+        return parts
+
+
+def _position(letters: bytes, digits: bytes) -> tuple[int, int]:
+    column = 0
+    for letter in letters:
+        column = 26 * column + letter - ord("A") + 1
+    return int(digits) - 1, column - 1
+
+
+def _check_extent(xml: bytes) -> None:
+    """One stray cell in a far corner would make the whole rectangle take memory."""
+    if corner := re.search(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', xml[:4096]):
+        row, column = _position(corner[1], corner[2])
+        limits.check_shape(row + 1, column + 1, limits.MAX_WORKBOOK_CELLS)
+
+
+def _faults(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    """Error cells and formulas without a result, which calamine gives as blanks."""
+    for letters, digits, error in _ERROR.findall(xml) if b't="e"' in xml else ():
+        yield *_position(letters, digits), error.decode()
+    for letters, digits in _NO_RESULT.findall(xml) if b"<f" in xml else ():
+        yield *_position(letters, digits), UNCALCULATED
+
+
+def _table(book: CalamineWorkbook, name: str, xml: bytes, choices: Choices) -> Table:
+    _check_extent(xml)
+    sheet = book.get_sheet_by_name(name)
+    height, width = (edge + 1 for edge in sheet.end or (0, 0))
+    limits.check_shape(height, width, limits.MAX_WORKBOOK_CELLS)
+    grid = sheet.to_python(skip_empty_area=False)
+    for row, column, text in _faults(xml):
+        if grid and row < height and column < width:
+            grid[row][column] = text
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
+        if left == right < width:  # a label merged down over its replications
+            for row in range(top + 1, min(bottom + 1, len(grid))):
+                grid[row][left] = grid[top][left]
+    head = grid[:HEAD_ROWS]
+    rows = [[spelled(c) if isinstance(c, float) else tidy(str(c)) for c in row] for row in head]
+    textual = {i for i, row in enumerate(head) if all(isinstance(cell, str) for cell in row)}
+    log = Log()
+    header = locate(rows, textual, choices.header, log)
+    body = grid[header.body :]
+    columns = [mixed_column("", [row[j] for row in body]) for j in range(width)]
+    name_columns(columns, header.names)
+    return Table(columns, np.arange(header.body + 1, len(grid) + 1, dtype=np.int32), log, ".")
