@@ -1,6 +1,5 @@
 """A user's model as an external command: one call, with no shell, for each replication."""
 
-import contextlib
 import json
 import os
 import re
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 
 from simverdict.errors import InputError
 from simverdict.study.failures import SimulatorError, ending
+from simverdict.study.processes import kill_descendants
 from simverdict.study.spec import Study
 from simverdict.study.streams import streams_of
 
@@ -85,16 +85,6 @@ def doubts(study: Study) -> list[str]:
     if "seed" not in used:
         found.append("model.command has no {seed}, so its replications cannot be reproduced")
     return found
-
-
-def kill_descendants(pid: int) -> None:
-    """Kill every process that this one started, directly or not."""
-    import psutil
-
-    with contextlib.suppress(psutil.Error):
-        for child in psutil.Process(pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                child.kill()
 
 
 def _last_lines(file: IO[bytes], count: int) -> list[str]:

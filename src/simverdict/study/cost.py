@@ -1,0 +1,84 @@
+"""What replications cost, and how production is cut into shards. No result depends on either."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from simverdict.files import write_text
+
+# A job's start-up is small beside the shorter time, and the longer keeps the cores evenly loaded.
+_SHARD_SECONDS = (1.0, 60.0)
+# A cluster's scheduler takes about half a minute to notice that a job has ended.
+_CLUSTER_SHARD_SECONDS = (60.0, 1800.0)
+MAX_SHARDS = 1000
+
+
+def record(logs: Path, key: str, replications: int, seconds: float, cold: bool) -> None:
+    logs.mkdir(parents=True, exist_ok=True)
+    with (logs / "timings.log").open("a") as file:
+        file.write(f"{key} {'cold' if cold else 'warm'} {replications} {seconds:.6f}\n")
+
+
+def seconds_each(logs: Path, keys: Mapping[str, str]) -> list[float]:
+    """The seconds that a replication of each system took in the pilot; 0 if there is no record."""
+    path = logs / "timings.log"
+    lines = re.findall(
+        r"(\w+) (cold|warm) (\d+) (\d+\.\d+)\n", path.read_text() if path.exists() else ""
+    )
+    totals: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0])
+    current = set(keys.values())
+    for key, kind, replications, seconds in lines:
+        for owner in (key, "any") if key in current else ():
+            totals[owner, kind][0] += float(seconds)
+            totals[owner, kind][1] += int(replications)
+
+    def rate(key: str) -> float:
+        options = [(key, "warm"), ("any", "warm"), (key, "cold"), ("any", "cold")]
+        return next((totals[o][0] / totals[o][1] for o in options if o in totals), 0.0)
+
+    return [rate(key) for key in keys.values()]
+
+
+def shard_count(
+    blocks: Sequence[int], replications: int, seconds: float, size: int, slots: int, cluster: bool
+) -> int:
+    """The number of production jobs, for `slots` of them running at once."""
+    shortest, longest = _CLUSTER_SHARD_SECONDS if cluster else _SHARD_SECONDS
+    count = max(math.ceil(replications / size), math.ceil(seconds / longest))
+    if (worthwhile := int(seconds / shortest)) > count:
+        count = min(math.ceil(count / slots) * slots, worthwhile)
+    return min(count, sum(blocks), MAX_SHARDS)
+
+
+def record_shards(logs: Path, count: int) -> None:
+    write_text(logs / "shards.log", f"{count}\n")
+
+
+def planned_shards(logs: Path) -> int:
+    """The number that the plan stage chose. If the logs have been deleted, one shard serves."""
+    path = logs / "shards.log"
+    return int(path.read_text()) if path.exists() else 1
+
+
+def shard_blocks(blocks: Sequence[int], index: int, count: int) -> list[range]:
+    """For each system, which of its `blocks` a shard makes.
+
+    Every shard takes an equal part of every system, so all cost the same; the odd blocks go round.
+    """
+    parts, turn = [], 0
+    for total in blocks:
+        each, odd = divmod(total, count)
+        place = (index - turn) % count
+        start = place * each + min(place, odd)
+        parts.append(range(start, start + each + (place < odd)))
+        turn += odd
+    return parts
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.{0 if seconds >= 10 * length else 1}f} {unit}"
+    return f"{seconds:.0f} s" if seconds >= 1 else "less than 1 s"

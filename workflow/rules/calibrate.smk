@@ -1,0 +1,35 @@
+"""Before the pilot: the study as checked and filled in, and the fit of its model."""
+
+
+def record(wildcards):
+    return json.dumps(study_of(wildcards).as_record(), indent=1, ensure_ascii=False)
+
+
+# A study's jobs follow this file, so an edit reruns them only if it changes what the study says.
+rule study:
+    localrule: True
+    output:
+        STUDY / "study.json",
+    log:
+        LOGS / "study.log",
+    params:
+        record=record,
+        partial=lambda wildcards, output: Path(output[0]).with_name(".study.json.0.partial"),
+    shell:
+        "(printf '%s\\n' {params.record:q} > {params.partial:q}"
+        " && mv {params.partial:q} {output:q}) 2> {log:q}"
+
+
+rule calibrate:
+    localrule: True
+    input:
+        STUDY / "study.json",
+    output:
+        STUDY / "calibration.json",
+    log:
+        LOGS / "calibrate.log",
+    params:
+        job=job,
+        simulator=simulator,
+    shell:
+        "{PYTHON} -m simverdict.study.job calibrate {params.job} &> {log:q}"

@@ -1,0 +1,119 @@
+"""The checked config and studies, the paths of a run, and what every rule shares.
+
+Paths are `Path` objects, to be joined with `/`: RUN is "." when the command line starts a run.
+
+RUN        the run's folder
+STUDIES    each study by name; PAPER_STUDIES lists the names by paper
+PUBLISHED  the folder of published values
+PYTHON     how a shell rule starts Python
+DATA       the files that the manifest covers; rule files add theirs
+PAGES      the other files of the default target; rule files add theirs
+code(...)  for `params`: a fingerprint of subpackages or files, such as code("audit")
+contents(path)  the same for any file or folder
+"""
+
+import json
+import os
+import shlex
+import sys
+from pathlib import Path
+
+from simverdict.errors import InputError
+from simverdict.study import cost, folder, settings, sources
+from simverdict.study.sources import code, contents
+
+# The command line works inside the run's folder, so that no rule has a user's path in a pattern.
+IN_PLACE = config.pop("_in_place", False)
+# The file that `simverdict run` was given. Its outputs go straight into the run's folder.
+ONE_STUDY = config.pop("_study", None)
+
+try:
+    overrides = {
+        key: value
+        for key, value in workflow.config_settings.config.items()
+        if key not in ("_in_place", "_study")
+    }
+    config.update(settings.load_config(workflow.config_settings.configfiles, overrides))
+    STUDIES = settings.load_studies(config, ONE_STUDY)
+except InputError as error:
+    print(f"simverdict: {error}", file=sys.stderr)
+    sys.exit(2)
+
+RUN = Path() if IN_PLACE else Path("results", config["run"])
+PUBLISHED = settings.folder_of(config, "published")
+PAPER_STUDIES = {}
+for name, study in STUDIES.items():
+    PAPER_STUDIES.setdefault(study.paper, []).append(name)
+
+STUDY = RUN if ONE_STUDY else RUN / "studies" / "{study}"
+LOGS = RUN / "logs" if ONE_STUDY else RUN / "logs" / "studies" / "{study}"
+WORK = RUN / folder.WORK if ONE_STUDY else RUN / folder.WORK / "{study}"
+
+
+def at(pattern, name):
+    return Path(str(pattern).format(study=name))
+
+
+def study_of(wildcards):
+    return STUDIES[wildcards.get("study") or next(iter(STUDIES))]
+
+
+def study_files(name):
+    """Every data file of a study."""
+    files = ["study.json", "pilot.csv", "plan.json", "replications.csv", "result.json"]
+    files += ["calibration.json"] if STUDIES[name].calibrate else []
+    return [at(STUDY / file, name) for file in files]
+
+
+DATA = [file for name in STUDIES for file in study_files(name)]
+PAGES = []
+
+# `exec` makes Snakemake the parent of each job, which is how a job notices that it was killed.
+PYTHON = f"exec env PYTHONHASHSEED=0 {shlex.quote(sys.executable)} -P"
+ON_CLUSTER = workflow.non_local_exec
+SIMULATORS = {name: sources.simulator(study, at(WORK, name)) for name, study in STUDIES.items()}
+STAGES = code("study", "files.py")
+STATISTICS = code("procedures", "constants")
+
+
+def simulator(wildcards):
+    return SIMULATORS[study_of(wildcards).name]
+
+
+def simulation_threads(wildcards):
+    """All the cores for a user's model. The papers' many small studies run side by side."""
+    return 1 if study_of(wildcards).builtin and not ONE_STUDY else workflow.cores
+
+
+def job(wildcards, threads):
+    """The arguments of every stage.
+
+    As it takes `threads`, Snakemake reruns nothing when it changes: no result depends on where
+    the files are, on the cores or on the cap.
+    """
+    study = study_of(wildcards)
+    arguments = {
+        "folder": at(STUDY, study.name),
+        "logs": at(LOGS, study.name),
+        "work": at(WORK, study.name),
+        "study-file": study.path,
+        "simulator": SIMULATORS[study.name],
+        "threads": threads,
+        "max-replications": config["max_replications"],
+    }
+    return shlex.join(f"--{key}={value}" for key, value in arguments.items())
+
+
+wildcard_constraints:
+    study="[^/]+",
+    shard=r"\d+",
+    shards=r"\d+",
+
+
+onstart:
+    try:
+        folder.claim(RUN, "run" if ONE_STUDY else "replicate")
+    except InputError as error:
+        print(f"simverdict: {error}", file=sys.stderr)
+        sys.exit(2)
+    folder.tidy(RUN, "run" if ONE_STUDY else "replicate")

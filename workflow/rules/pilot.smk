@@ -1,0 +1,20 @@
+"""Stage 1: the first replications of every system."""
+
+
+rule pilot:
+    input:
+        STUDY / "study.json",
+        lambda wildcards: (
+            [str(STUDY / "calibration.json")] if study_of(wildcards).calibrate else []
+        ),
+    output:
+        STUDY / "pilot.csv",
+    log:
+        LOGS / "pilot.log",
+    threads: simulation_threads
+    params:
+        job=job,
+        simulator=simulator,
+        code=STAGES,
+    shell:
+        "{PYTHON} -m simverdict.study.job pilot {params.job} &> {log:q}"
