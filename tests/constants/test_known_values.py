@@ -49,6 +49,8 @@ def test_tails_at_the_ends_of_the_doubles():
 
 
 def test_orthant_probabilities():
+    assert constants.dunnett(2, 10, 0.5, sides=1) == 0
+    assert abs(constants.dunnett(1000, 10, 0.001, sides=1)) < 1e-9
     assert constants.dunnett_sf(0, 10_000, 3, sides=1) == close(1 - 1e-4, rel=1e-11)
     correlation = math.sqrt(5 / 7 * 900 / 902)  # Sheppard's formula
     expected = 3 / 4 - math.asin(correlation) / (2 * math.pi)

@@ -26,7 +26,7 @@ def constant(
     p: Annotated[float, typer.Option("--p", help="Confidence level or P*, such as 0.95.")],
     df: Annotated[
         float | None,
-        typer.Option(help="Degrees of freedom; inf, the default, means a known variance."),
+        typer.Option(help="Degrees of freedom, or inf (the default where there is no --n0)."),
     ] = None,
     n0: Annotated[
         int | None,

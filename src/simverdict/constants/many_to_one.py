@@ -74,7 +74,8 @@ def _groups(ratios: Floats) -> Groups:
 
 @lru_cache(maxsize=4096)
 def _quantile(k: int, sides: int, groups: Groups, df: float, p: float) -> float:
-    return _distribution(k, sides, groups).quantile(p, df)
+    d = _distribution(k, sides, groups).quantile(p, df)
+    return d if abs(d) > 1e-11 else 0.0  # one side at p = 1/k: no sign from rounding error
 
 
 @lru_cache(maxsize=1024)
