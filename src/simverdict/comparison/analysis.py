@@ -1,7 +1,8 @@
 """From samples to the answer and its evidence."""
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -90,9 +91,10 @@ def analyse(samples: Samples, question: Question) -> Findings:
     control = None
     if question.control is not None:
         control = find(question.control, names, "--control", "system")
-        question = Question(best, alpha, question.delta, names[control], question.block)
-    matrix = np.asarray(samples.values) if question.block is not None else None
-    summary = Summary.of_samples(samples.values)
+        question = replace(question, control=names[control])
+    values = _without_offset(samples.values)
+    matrix = np.asarray(values) if question.block is not None else None
+    summary = Summary.of_samples(values)
     if matrix is None:
         anova = procedures.anova(summary)
         subset = procedures.subset(summary, alpha, best=best)
@@ -144,6 +146,24 @@ def analyse(samples: Samples, question: Question) -> Findings:
     )
 
 
+def _without_offset(
+    samples: Sequence[np.ndarray] | np.ndarray,
+) -> Sequence[np.ndarray] | np.ndarray:
+    """Decimals that share their leading digits, less the smallest of them, subtracted exactly.
+
+    As a double, 1000000000000.4 keeps only four digits of its 0.4. But a decimal of up to 15
+    digits can be recovered from its double, as a whole number of its last place.
+    """
+    low, high = min(s.min() for s in samples), max(s.max() for s in samples)
+    size = max(high, -low)
+    if not (1e-7 < size < 1e15 and high - low < size / 10):
+        return samples
+    scale = 10.0 ** (14 - math.floor(math.log10(size)))
+    if not all((np.rint(s * scale) / scale == s).all() for s in samples):
+        return samples
+    return [(np.rint(s * scale) - np.rint(low * scale)) / scale for s in samples]
+
+
 def _ranking(lead: np.ndarray, summary: Summary) -> tuple[list[int], list[int]]:
     """The systems from best to worst, and those whose means differ from the best by rounding."""
     tied = lead >= lead.max() - 1e-13 * summary.sd
@@ -176,16 +196,17 @@ def _tests(anova: procedures.Anova, summary: Summary) -> dict[str, dict[str, Any
 
 
 def _systems(samples: Samples, summary: Summary, keep: np.ndarray, alpha: float) -> pd.DataFrame:
-    intervals = procedures.mean_intervals(summary, alpha)
+    mean = Summary.of_samples(samples.values).mean  # `summary` may lack the common offset
+    half_width = procedures.mean_intervals(summary, alpha).half_width
     quartiles = np.array([np.quantile(values, np.linspace(0, 1, 5)) for values in samples.values])
     return pd.DataFrame(
         {
             "name": samples.names,
             "n": summary.n,
-            "mean": summary.mean,
+            "mean": mean,
             "sd": summary.sd,
-            "lower": intervals.lower,
-            "upper": intervals.upper,
+            "lower": mean - half_width,
+            "upper": mean + half_width,
             "could_be_best": keep,
             **dict(zip(("min", "q1", "median", "q3", "max"), quartiles.T, strict=True)),
         }

@@ -110,7 +110,7 @@ def _restore_header(rows: list[list[str]], split: _Split, comment: tuple[int, st
         below = [row for row in data if row is not rows[top]]
         if below and all(len(row) == len(rows[top]) + 1 and row[-1] for row in below):
             names = [row[0] for row in below]
-            counted = all(map(str.isdigit, names)) and names == sorted(names, key=int)
+            counted = names == [str(row + 1) for row in range(len(names))]
             worded = split.separator != "," and len(rows[top]) > 1
             if len(set(names)) == len(names) and (counted or worded) and rows[top][0]:
                 rows[top].insert(0, "")
@@ -145,31 +145,26 @@ def _split(lines: list[str], separator: str) -> _Split:
 
 
 def _sniff(lines: list[str], decimal: str | None) -> _Split:
+    """The separator that frees the most digits, unless the header shows another."""
     text = "".join(lines)
     splits = [_split(lines, separator) for separator in "\t;|," if separator in text]
-    best = max(splits, key=lambda split: split.digits, default=None)
-    if best and best.digits and (best.separator != "," or best.regular):
+    single = _split(lines, _ONE_COLUMN)
+    best = max(splits, key=lambda split: (split.digits, split.regular), default=single)
+    if best.digits and (best.separator != "," or best.regular):
         return best
-    single, spaced = _split(lines, _ONE_COLUMN), _split(lines, " ")
-    if best and best.digits:
-        # Commas that leave the header short may be decimal commas.
-        if single.regular and len(single.data) == len(best.data) and not spaced.regular:
-            title = [row for row in single.rows[: single.data[0]] if row][-1][0]
-            return best if "," in title else single
-        if decimal == "comma" and len(single.data) == len(best.data):
-            return single
-        return spaced if spaced.regular and spaced.digits >= best.digits else best
-    if spaced.digits and (spaced.regular or len(spaced.data) > 2 * len(single.data)):
-        return best or spaced if not spaced.regular and _mostly(best, lines) else spaced
-    if spaced.digits and not single.regular and re.search(r"\d \d", text):
+    spaced = _split(lines, " ")
+    if spaced.digits and spaced.regular and spaced.digits >= best.digits:
         return spaced
-    return best if best and _mostly(best, lines) else single
-
-
-def _mostly(split: _Split | None, lines: list[str]) -> bool:
-    """Whether most lines have the separator."""
-    filled = sum(bool(line.strip()) for line in lines)
-    return split is not None and sum(len(row) > 1 for row in split.rows) > filled / 2
+    if best.digits:
+        # Commas that leave the header short may be decimal commas.
+        titled = any("," in row[0] for row in single.rows[: best.data[0]] if row)
+        decimals = (single.regular and not titled) or decimal == "comma"
+        return single if decimals and single.data == best.data else best
+    if sum(len(row) > 1 for row in best.rows) > sum(map(bool, best.rows)) / 2:
+        return best
+    apart = len(spaced.data) > 2 * len(single.data)
+    beside = not single.regular and re.search(r"\d \d", text)
+    return spaced if spaced.digits and (apart or beside) else single
 
 
 def _aligned(lines: list[str], spaced: _Split) -> _Split | None:

@@ -111,8 +111,9 @@ class _Head:
 
     def _has_label(self, i: int) -> bool:
         """Whether the row bears a label that later rows of numbers bear too."""
-        later = [j for j in self.filled if j > i and not (self.word[j] & self.numeric).any()]
-        columns = np.flatnonzero(self.word[i] & ~self.numeric)
+        later = [j for j in self.filled if j > i and self.number[j].any()]
+        later = [j for j in later if self.rows[j] != self.rows[i] or self.word[i].sum() == 1]
+        columns = np.flatnonzero(self.word[i] & (~self.numeric | self.number[i].any()))
         return any(self.rows[j][c] == self.rows[i][c] for c in columns for j in later)
 
     def is_units(self, i: int) -> bool:
@@ -142,7 +143,7 @@ class _Head:
             elif data and self.is_full(i) and self.number[i].any():
                 break
             elif self._covers(i) and not (data and SUMMARY_ROW.fullmatch(self.rows[i][0])):
-                if best is None or self._score(i) >= self._score(best):
+                if best is None or self._replaces(i, best):
                     best = i
                 data = 0
         return best
@@ -164,8 +165,14 @@ class _Head:
         named = int((self.cell[i] & self.used).sum())
         return self.is_full(i) or (named > 1 and named >= self.used.sum() / 2)
 
-    def _score(self, i: int) -> int:
-        return len({self.rows[i][c] for c in np.flatnonzero(self.used & self.cell[i])})
+    def _replaces(self, i: int, above: int) -> bool:
+        """Whether a row names the columns as well as one above it, which is then a title."""
+        own, other = (
+            len({self.rows[row][c] for c in np.flatnonzero(self.used & self.cell[row])})
+            for row in (i, above)
+        )
+        may_be_data = self.number[i].any() and i - 1 in self.filled
+        return own > other or (own == other and not may_be_data)
 
     def _apart(self, i: int) -> float:
         """How far the numbers of a row typically lie outside the rows below, in their ranges."""

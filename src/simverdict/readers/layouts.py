@@ -32,7 +32,7 @@ def arrange(table: Table, choices: Choices, own_name: str, alone: bool) -> Part:
     if choices.value and not roles.value:
         roles.named(choices.value, "--value")
     system = roles.system or _system(roles, alone)
-    if system or not alone or roles.value or len(roles.numeric) < 2:
+    if system or not alone or roles.value or len(roles.with_numbers) < 2:
         return _long(roles, system, own_name)
     if choices.layout == "long":
         raise InputError(f"choose --system from {listing(table.names)}")
@@ -55,7 +55,7 @@ def _system(roles: Roles, alone: bool) -> list[Column]:
         sure = bool(measured) or len(roles.table.rows) >= 12
         if not candidates and (candidates := roles.loose_factors()):
             sure = bool(roles.value)
-    if not candidates and alone and len(roles.numeric) + bool(roles.value) == 1:
+    if not candidates and alone and len(roles.with_numbers) + bool(roles.value) == 1:
         candidates = roles.textual[:1]  # one system, or one value each: refused later, by name
     if len(candidates) > 1:
         raise InputError(
@@ -252,9 +252,7 @@ def _counter_in_disguise(roles: Roles, columns: list[Column]) -> list[Column]:
 
 def _wide(roles: Roles) -> Part:
     table, log = roles.table, roles.table.log
-    columns = [
-        c for c in roles.free if c.numbers and (c.numeric or not words.REMARK.fullmatch(c.name))
-    ]
+    columns = roles.with_numbers
     if roles.choices.layout is None:
         _check_not_rows(roles)
         columns = without(columns, _counter_in_disguise(roles, columns))

@@ -69,6 +69,12 @@ class Roles:
         return [c for c in self.free if c.numeric and not _is_system_name(c)]
 
     @property
+    def with_numbers(self) -> list[Column]:
+        """The numeric columns, and those that may be numeric but for some stray words."""
+        free = [c for c in self.free if c.numbers]
+        return [c for c in free if c.numeric or not words.REMARK.fullmatch(c.name)]
+
+    @property
     def textual(self) -> list[Column]:
         free = without(self.free, self.numeric)
         return [c for c in free if not words.REMARK.fullmatch(c.name) and not _dates(c)]

@@ -32,6 +32,10 @@ class Readings:
     word: Mask
     units: dict[str, int]  # each unit, "" for none, and the first text that has it
 
+    @property
+    def ambiguous(self) -> Mask:
+        return (self.point < self.comma) | (self.point > self.comma)
+
 
 @dataclass(eq=False)
 class Column:

@@ -56,7 +56,7 @@ def _decimal_mark(table: Table, columns: Sequence[Column]) -> str:
         return max(".,", key=lambda m: sum(c.where(_only(c, m)).sum() for c in columns))
     if proven:
         return proven.pop()
-    open_to_both = [(c, np.abs(c.readings.point - c.readings.comma) > 0) for c in columns]
+    open_to_both = [(c, c.readings.ambiguous) for c in columns]
     open_to_both = [(c, flags) for c, flags in open_to_both if flags.any()]
     if not open_to_both:
         return "."

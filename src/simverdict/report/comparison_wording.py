@@ -68,7 +68,7 @@ class Wording:
         if self.decimals is None or self.decimals > 10 or abs(value) >= 1e15:
             exact = self.decimals is None or not value
             digits = 15 if exact else math.floor(math.log10(abs(value))) + 1 + (self.decimals or 0)
-            return f"{value:z.{min(max(digits, 3), 17)}g}".replace("-", "−", value < 0)
+            return f"{value:z.{min(max(digits, 3), 17)}g}".replace("-", "−")
         return fixed(value, max(self.decimals, 0))
 
     def answer(self) -> list[str]:
