@@ -35,7 +35,7 @@ def test_every_promise_is_kept_within_its_assumptions(study):
 def test_known_breaches_are_found(study):
     failed = {(row["procedure"], row["scenario"]) for row in study["rows"] if not row["holds"]}
     assert {("Dunnett", "unequal"), ("Bartlett's test", "skewed")} <= failed
-    assert study["statements"]["variances_not_robust"]["holds"]
+    assert study["statements"]["variances_not_robust"]["answer"] == "yes"
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,8 @@ def test_advice_lists_what_held_with_the_cheapest_first():
 
 def test_the_flag_allows_for_the_number_of_cells():
     short = Trials(np.arange(10_000) < 8_930)
-    assert (short.below(0.9), short.below(0.9, 200), short.above(0.88)) == (True, False, True)
+    assert (short.below(0.9), short.below(0.9, 200)) == (True, False)
+    assert short.margin(0.9) == pytest.approx(-0.007 / 0.003)
 
 
 def test_statements_follow_the_evidence():
@@ -102,7 +103,7 @@ def test_statements_follow_the_evidence():
             statements.f_robust_to_non_normality,
             statements.variances_not_robust,
         )
-        return [judge(evidence).holds for judge in judges]
+        return [judge(evidence)[1].answer == "yes" for judge in judges]
 
     assert verdicts(0.99) == [True] * 5 + [False]
     assert verdicts(0.8) == [False] * 5 + [True]

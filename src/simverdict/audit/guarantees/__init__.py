@@ -9,9 +9,15 @@ from typing import Any
 from simverdict.audit.guarantees import scenarios, table
 from simverdict.audit.guarantees.mistakes import mistaken_constants
 from simverdict.audit.guarantees.statements import STATEMENTS, Evidence
-from simverdict.audit.guarantees.trials import LEVEL, Streams
+from simverdict.audit.guarantees.trials import Streams
+from simverdict.audit.margins import LEVEL, Tested
+from simverdict.files import plain
 
 __all__ = ["mistaken_constants", "run"]
+
+
+def _judged(criterion: str, test: Tested) -> dict[str, Any]:
+    return {"criterion": criterion, "answer": test.answer, "test": plain(asdict(test))}
 
 
 def run(seed: int, repeats: int) -> dict[str, Any]:
@@ -28,7 +34,7 @@ def run(seed: int, repeats: int) -> dict[str, Any]:
         mean_n (observations a system), mean_n_spread (the same with the means δ apart, for
         selecting the best), half_width (for intervals), within_assumptions and holds.
     statements
-        By id: paper, statement, holds, criterion and finding.
+        By id: paper, statement, criterion, answer, and the `Tested` margins as test.
     advice
         One for each goal and scenario: the procedures that held, cheapest or shortest first;
         those of them that are guaranteed by their assumptions; and those that failed.
@@ -54,7 +60,7 @@ def run(seed: int, repeats: int) -> dict[str, Any]:
         },
         "rows": rows,
         "statements": {
-            judge.__name__: {"paper": paper, "statement": words, **asdict(judge(evidence))}
+            judge.__name__: {"paper": paper, "statement": words, **_judged(*judge(evidence))}
             for judge, (paper, words) in STATEMENTS.items()
         },
         "advice": table.advice(rows),

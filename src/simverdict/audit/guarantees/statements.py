@@ -1,15 +1,9 @@
-"""The papers' statements in words, each put as a criterion that the simulation could fail.
-
-A statement that something happens must show it significantly. A statement that something stays
-within a limit fails if the limit is significantly passed. "Significantly" is one-sided, at
-`trials.LEVEL` shared among the statement's tests.
-"""
+"""The papers' statements in words, each put as a criterion that the simulation could fail."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from simverdict import procedures as pr
 from simverdict.audit.guarantees.inference import LEVELS, barely_best, coverage, covered
@@ -26,7 +20,8 @@ from simverdict.audit.guarantees.scenarios import (
 )
 from simverdict.audit.guarantees.selection import rinott
 from simverdict.audit.guarantees.table import Cells
-from simverdict.audit.guarantees.trials import LEVEL, Streams, Trials, upper_bound
+from simverdict.audit.guarantees.trials import Streams, Trials
+from simverdict.audit.margins import Tested, margin
 
 # "Robust" is taken to mean an error rate at most half as large again as the nominal one.
 ROBUST = 1.5 * ALPHA
@@ -49,23 +44,42 @@ class Evidence:
     streams: Streams
 
 
-@dataclass(frozen=True)
-class Verdict:
-    holds: bool
-    criterion: str
-    finding: str
+Verdict = tuple[str, Tested]  # the criterion in words, and the test of it
+
+
+def _keeps(evidence: Evidence, procedure: str, promised: float, scenarios: list[str]) -> Verdict:
+    results = [evidence.cells[procedure, name] for name in scenarios]
+    return f"In no scenario is the probability significantly below {promised}.", Tested(
+        f"It achieves {_by_scenario(map(_share, results), scenarios)}.",
+        bounds=[trials.margin(promised) for trials in results],
+    )
+
+
+def rinott_guarantee(evidence: Evidence) -> Verdict:
+    return _keeps(evidence, "Rinott", PSTAR, ["normal", "unequal", "batched"])
+
+
+def bonferroni_guarantee(evidence: Evidence) -> Verdict:
+    return _keeps(evidence, "Bonferroni paired t", 1 - ALPHA, CRN)
+
+
+def kleijnen_guarantee(evidence: Evidence) -> Verdict:
+    return _keeps(evidence, "Kleijnen's interval", 1 - ALPHA, CRN)
 
 
 def rinott_conservative(evidence: Evidence) -> Verdict:
     worst, apart = evidence.cells["Rinott", "normal"], evidence.spread["Rinott", "normal"]
-    return Verdict(
-        apart.above(PSTAR, 2) and not worst.below(PSTAR, 2),
+    criterion = (
         f"With the means δ apart it selects correctly significantly more often than P* = {PSTAR}, "
-        "and at the least favourable means not significantly less often.",
+        "and at the least favourable means not significantly less often."
+    )
+    return criterion, Tested(
         f"Rinott's procedure selects correctly with probability {_share(worst)} at the least "
         f"favourable means and {_share(apart)} with the means δ apart, where it takes "
         f"{apart.mean_n:.0f} observations a system and KN takes "
         f"{evidence.spread['KN', 'normal'].mean_n:.0f}.",
+        effects=[apart.margin(PSTAR)],
+        bounds=[worst.margin(PSTAR)],
     )
 
 
@@ -76,56 +90,62 @@ def rinott_good_selection(evidence: Evidence) -> Verdict:
             sampler = evidence.streams.sampler(f"good selection/{gaps}", SCENARIOS[name])
             order, _ = rinott(sampler, -DELTA * np.array(gaps))
             results.append(Trials(np.array(gaps)[order[:, 0]] < 1))
-    return Verdict(
-        not any(trials.below(PSTAR, len(results)) for trials in results),
+    criterion = (
         f"In none of {len(results)} configurations with a rival less than δ behind is a system "
-        f"within δ of the best selected significantly less often than {PSTAR}.",
+        f"within δ of the best selected significantly less often than {PSTAR}."
+    )
+    return criterion, Tested(
         "The selected system is within δ of the best with probability "
         f"{_share(min(results, key=lambda trials: trials.share))} in the worst configuration.",
+        bounds=[trials.margin(PSTAR) for trials in results],
     )
 
 
 def mcb_conservative_under_crn(evidence: Evidence) -> Verdict:
     results = [evidence.cells["MCB", name] for name in CRN]
-    return Verdict(
-        all(trials.above(1 - ALPHA, len(CRN)) for trials in results),
-        f"Coverage is significantly above {1 - ALPHA} in every CRN scenario.",
+    criterion = f"Coverage is significantly above {1 - ALPHA} in every CRN scenario."
+    return criterion, Tested(
         f"MCB covers {_share(evidence.cells['MCB', 'normal'])} without CRN, and under CRN "
         f"{_by_scenario(map(_share, results))}.",
+        effects=[trials.margin(1 - ALPHA) for trials in results],
     )
 
 
 def range_robust(evidence: Evidence) -> Verdict:
     results = [evidence.cells["Studentized range, blocked", name] for name in CRN]
-    return Verdict(
-        not any(trials.below(1 - ROBUST, len(CRN)) for trials in results),
+    criterion = (
         f"In no CRN scenario is the error rate significantly above {ROBUST:g}, for a nominal "
-        f"{ALPHA}.",
+        f"{ALPHA}."
+    )
+    return criterion, Tested(
         f"The studentized-range intervals cover {_by_scenario(map(_share, results))}.",
+        bounds=[trials.margin(1 - ROBUST) for trials in results],
     )
 
 
 def range_shorter(evidence: Evidence) -> Verdict:
-    excess, ratios = [], []
+    savings, ratios = [], []
     for name in CRN:
         data = evidence.streams.sampler("range against Bonferroni", SCENARIOS[name]).data(PILOT)
         ranged, bonferroni = (
             pr.differences(data, ALPHA, method=method).half_width.mean(axis=-1)
             for method in ("range", "bonferroni")
         )
-        excess.append(upper_bound(ranged - bonferroni, len(CRN)))
+        savings.append(margin(bonferroni - ranged))
         ratios.append(f"{ranged.mean() / bonferroni.mean():.3f}")
-    return Verdict(
-        max(excess) < 0,
+    criterion = (
         "On the same data, their mean half-width is significantly below Bonferroni's in every CRN "
-        "scenario.",
+        "scenario."
+    )
+    return criterion, Tested(
         f"Their mean half-width, as a share of Bonferroni's, is {_by_scenario(ratios)}.",
+        effects=savings,
     )
 
 
 def twenty_batches(evidence: Evidence) -> Verdict:
     """Batch means against a known variance, which is the limit of ever more replications."""
-    tests, widening, results = 2 * len(BATCHED_SYSTEMS), [], []
+    widening, results = [], []
     for k in BATCHED_SYSTEMS:
         means, truth = barely_best(k)
         sampler = evidence.streams.sampler("batches", independent(k))
@@ -135,38 +155,47 @@ def twenty_batches(evidence: Evidence) -> Verdict:
         widening.append(batched.half_width[:, 0] / limit.half_width[:, 0] - 1)
         results.append(covered(batched, truth))
     losses = [float(values.mean()) for values in widening]
-    return Verdict(
-        all(upper_bound(values, tests) < LITTLE for values in widening)
-        and not any(trials.below(1 - ALPHA, tests) for trials in results),
+    criterion = (
         f"For every k from {BATCHED_SYSTEMS[0]} to {BATCHED_SYSTEMS[-1]}, the widening of MCB's "
         f"intervals by {BATCHES} batch means, against unlimited degrees of freedom, is "
-        f"significantly under {LITTLE:.0%}, and coverage is not significantly below {1 - ALPHA}.",
+        f"significantly under {LITTLE:.0%}, and coverage is not significantly below {1 - ALPHA}."
+    )
+    return criterion, Tested(
         f"The intervals widen by {min(losses):.1%} to {max(losses):.1%}, and the lowest coverage "
         f"is {_share(min(results, key=lambda trials: trials.share))}.",
+        effects=[margin(LITTLE - values) for values in widening],
+        bounds=[trials.margin(1 - ALPHA) for trials in results],
     )
 
 
-def crn_sharpens_slopes(evidence: Evidence) -> Verdict:
-    def ratios(levels: Array) -> Array:
-        with_crn, without = (
-            pr.metamodel(levels, sampler.data(PILOT), 1).estimate.var(axis=0, ddof=1)
-            for sampler in (
-                evidence.streams.sampler("line", SCENARIOS[name]) for name in ("crn", "normal")
-            )
+def _variance_ratios(evidence: Evidence, levels: Array) -> tuple[Array, Array]:
+    """For a line's intercept and slope: the variance with CRN over that without, and by how many
+    standard errors it is below 1."""
+    with_crn, without = (
+        pr.metamodel(levels, sampler.data(PILOT), 1).estimate.var(axis=0, ddof=1)
+        for sampler in (
+            evidence.streams.sampler("line", SCENARIOS[name]) for name in ("crn", "normal")
         )
-        return with_crn / without
+    )
+    ratios = with_crn / without
+    return ratios, -np.log(ratios) * np.sqrt(evidence.streams.repeats - 1) / 2
 
-    (intercept, slope), (far, _) = ratios(LEVELS), ratios(LEVELS + FAR_ORIGIN)
-    df = evidence.streams.repeats - 1
-    reduced = special.fdtri(df, df, LEVEL / 2)
-    return Verdict(
-        bool(slope < reduced <= intercept),
-        "For a line in a centred factor, equal correlations reduce the slope's variance "
-        "significantly by an F-test, and not the intercept's.",
-        f"CRN multiplies the slope's variance by {slope:.2f} and the intercept's by "
-        f"{intercept:.2f}. With the factor running from {LEVELS[0] + FAR_ORIGIN:g} to "
-        f"{LEVELS[-1] + FAR_ORIGIN:g}, the intercept is an extrapolation along the slope, and its "
-        f"variance is multiplied by {far:.2f}.",
+
+def crn_sharpens_slopes(evidence: Evidence) -> Verdict:
+    ratios, margins = _variance_ratios(evidence, LEVELS)
+    return "Equal correlations reduce the variance of a line's slope significantly.", Tested(
+        f"CRN multiplies the slope's variance by {ratios[1]:.2f}.", effects=[margins[1]]
+    )
+
+
+def crn_spares_intercept(evidence: Evidence) -> Verdict:
+    ratios, margins = _variance_ratios(evidence, LEVELS)
+    far = _variance_ratios(evidence, LEVELS + FAR_ORIGIN)[0]
+    return "With a centred factor, they do not significantly reduce the intercept's.", Tested(
+        f"CRN multiplies the intercept's variance by {ratios[0]:.2f} for a centred factor. With "
+        f"the factor running from {LEVELS[0] + FAR_ORIGIN:g} to {LEVELS[-1] + FAR_ORIGIN:g}, the "
+        f"intercept is an extrapolation along the slope, and the multiplier is {far[0]:.2f}.",
+        bounds=[-margins[0]],
     )
 
 
@@ -175,47 +204,56 @@ def f_robust_to_unequal_variances(evidence: Evidence) -> Verdict:
     data = evidence.streams.sampler("unequal sizes", SCENARIOS["unequal"]).data(max(UNEQUAL_SIZES))
     summary = pr.Summary.of_samples(data[:, i, :n] for i, n in enumerate(UNEQUAL_SIZES))
     unequal = Trials(pr.anova(summary).p > ALPHA)
-    return Verdict(
-        not equal.below(1 - ROBUST, 2) and unequal.below(1 - ROBUST, 2),
+    criterion = (
         f"With unequal variances, the size of the {ALPHA} test is significantly above {ROBUST:g} "
-        "at unequal sample sizes, and not at equal ones.",
+        "at unequal sample sizes, and not at equal ones."
+    )
+    return criterion, Tested(
         f"The F-test's size is {_miss(equal)} at equal sample sizes, and {_miss(unequal)} at sizes "
         f"from {min(UNEQUAL_SIZES)} to {max(UNEQUAL_SIZES)}, the most variable system having the "
         "fewest.",
+        effects=[-unequal.margin(1 - ROBUST)],
+        bounds=[equal.margin(1 - ROBUST)],
     )
 
 
 def f_robust_to_non_normality(evidence: Evidence) -> Verdict:
     trials = evidence.cells["F-test", "skewed"]
-    return Verdict(
-        not trials.below(1 - ROBUST),
+    criterion = (
         f"On exponential output, the size of the {ALPHA} test is not significantly above "
-        f"{ROBUST:g}.",
+        f"{ROBUST:g}."
+    )
+    return criterion, Tested(
         f"The F-test's size on exponential output is {_miss(trials)}.",
+        bounds=[trials.margin(1 - ROBUST)],
     )
 
 
 def variances_not_robust(evidence: Evidence) -> Verdict:
     test = evidence.cells["Bartlett's test", "skewed"]
     ranking = evidence.cells["Ranking of variances", "skewed"]
-    return Verdict(
-        test.below(1 - ROBUST, 2) and ranking.below(PSTAR, 2),
+    criterion = (
         f"On exponential output, the size of Bartlett's test is significantly above {ROBUST:g}, "
-        f"and variances are ranked correctly significantly less often than {PSTAR}.",
+        f"and variances are ranked correctly significantly less often than {PSTAR}."
+    )
+    return criterion, Tested(
         f"Bartlett's test has size {_miss(test)}, and variances are ranked correctly with "
         f"probability {_share(ranking)}.",
+        effects=[-test.margin(1 - ROBUST), -ranking.margin(PSTAR)],
     )
 
 
 def unadjusted_t_loses_coverage(evidence: Evidence) -> Verdict:
     experiment = coverage(lambda data: pr.t_differences(pr.Summary.of(data), ALPHA))
     trials = experiment(evidence.streams.sampler("unadjusted t", SCENARIOS["normal"]))
-    return Verdict(
-        trials.below(1 - ROBUST),
+    criterion = (
         f"The chance that some {1 - ALPHA:.0%} t interval among all pairs misses is significantly "
-        f"above {ROBUST:g}.",
+        f"above {ROBUST:g}."
+    )
+    return criterion, Tested(
         f"The t intervals all hold with probability {_share(trials)}, and Tukey's with "
         f"{_share(evidence.cells['Tukey', 'normal'])}.",
+        effects=[-trials.margin(1 - ROBUST)],
     )
 
 
@@ -227,10 +265,10 @@ def _miss(trials: Trials) -> str:
     return _share(Trials(~trials.success))
 
 
-def _by_scenario(figures: Iterable[str]) -> str:
+def _by_scenario(figures: Iterable[str], names: list[str] = CRN) -> str:
     *others, last = (
-        f"{figure} ({SCENARIOS[name].label.removeprefix('CRN, ')})"
-        for name, figure in zip(CRN, figures, strict=True)
+        f"{figure} ({SCENARIOS[name].label.removeprefix('CRN, ').lower()})"
+        for name, figure in zip(names, figures, strict=True)
     )
     return f"{', '.join(others)} and {last}"
 
@@ -244,6 +282,7 @@ STATEMENTS: dict[Callable[[Evidence], Verdict], tuple[str, str]] = {
     f_robust_to_non_normality: ("naylor1967", "Non-normality matters little to the F-test."),
     variances_not_robust: ("naylor1967", "Non-normality is dangerous to inference on variances."),
     unadjusted_t_loses_coverage: ("naylor1967", "Separate t intervals do not hold together."),
+    rinott_guarantee: ("goldsman1991", "Rinott's procedure selects the best with probability P*."),
     rinott_conservative: ("goldsman1991", "Rinott's procedure is conservative."),
     rinott_good_selection: (
         "goldsman1991",
@@ -251,7 +290,10 @@ STATEMENTS: dict[Callable[[Evidence], Verdict], tuple[str, str]] = {
     ),
     mcb_conservative_under_crn: ("goldsman1991", "MCB is conservative under CRN."),
     twenty_batches: ("goldsman1991", f"MCB loses little with {BATCHES} batches."),
+    bonferroni_guarantee: ("nelson1992", "Bonferroni's intervals hold together under CRN."),
     range_robust: ("nelson1992", "The studentized-range intervals are robust under CRN."),
     range_shorter: ("nelson1992", "The studentized-range intervals are shorter than Bonferroni's."),
-    crn_sharpens_slopes: ("nelson1992", "CRN sharpens a metamodel's slopes, not its intercept."),
+    crn_sharpens_slopes: ("nelson1992", "CRN sharpens a metamodel's slopes."),
+    crn_spares_intercept: ("nelson1992", "CRN does not sharpen its intercept."),
+    kleijnen_guarantee: ("nelson1992", "Kleijnen's intervals have their stated level under CRN."),
 }

@@ -7,10 +7,8 @@ import numpy as np
 from scipy import special
 
 from simverdict.audit.guarantees.scenarios import PILOT, Array, Sampler, Scenario
+from simverdict.audit.margins import LEVEL
 from simverdict.errors import InputError
-
-# The chance of a false alarm that a table, or a statement, shares among all its tests.
-LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +38,9 @@ class Trials:
         """Whether an exact binomial test, one of `tests`, puts the true share below `limit`."""
         return bool(special.bdtr(self.success.sum(), len(self.success), limit) < LEVEL / tests)
 
-    def above(self, limit: float, tests: int = 1) -> bool:
-        return Trials(~self.success).below(1 - limit, tests)
+    def margin(self, limit: float) -> float:
+        """By how many standard errors the share exceeds `limit`."""
+        return (self.share - limit) / float(np.sqrt(limit * (1 - limit) / len(self.success)))
 
 
 Experiment = Callable[[Sampler], Trials]
@@ -62,9 +61,3 @@ class Streams:
         key = tuple(f"guarantees/{cell}/{scenario.label}/{scenario.k}".encode())
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
         return Sampler(scenario, rng, self.repeats)
-
-
-def upper_bound(values: Array, tests: int = 1) -> float:
-    """An upper confidence bound, one of `tests`, for the expectation of `values`."""
-    se = values.std(ddof=1) / np.sqrt(len(values))
-    return float(values.mean() - special.stdtrit(len(values) - 1, LEVEL / tests) * se)

@@ -1,0 +1,64 @@
+"""What a paper's module is given to simulate with, and the tools that the modules share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simverdict.audit.evidence import Values
+from simverdict.study.outputs import Outputs
+from simverdict.study.sampler import Sampler
+from simverdict.study.spec import Study
+from simverdict.study.streams import streams_of
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """This run's studies of a paper, the paper's stated inputs, and how often to repeat."""
+
+    studies: Mapping[str, Outputs]
+    inputs: Mapping[str, Any]
+    repeats: int
+
+    def own(self, name: str, system: str, start: int, stop: int) -> Floats:
+        """Replications of a study, continued on its streams if it was edited to make fewer."""
+        study = self.studies[name].study
+        stored = self.studies[name].replications[system][study.measure]
+        more = Sampler(study).draw(system, max(start, stored.size), stop)[study.measure]
+        return np.concatenate([stored[start:stop], more])
+
+    def own_first(self, name: str, count: int) -> Floats:
+        """`(k, count)`: the first replications of every system of a study."""
+        return np.array([self.own(name, s, 0, count) for s in self.studies[name].study.names])
+
+    def stored(self, name: str) -> Floats:
+        """`(k, n)`: all the replications of a study whose systems have equally many."""
+        return self.own_first(name, min(s["n"] for s in self.studies[name].result["systems"]))
+
+    def variant(self, name: str, purpose: str, **changes: Any) -> Study:
+        """A study with changes, on streams that are independent of the study's own."""
+        return replace(self.studies[name].study, name=f"{name}: {purpose}", **changes)
+
+    def generator(self, name: str, purpose: str) -> np.random.Generator:
+        return streams_of(self.variant(name, purpose), "", 0).generator("repeats")
+
+
+def experiments(study: Study, repeats: int, n: int) -> Floats:
+    """`(repeats, k, n)`: independent repeats of an experiment with n replications a system."""
+    sampler = Sampler(study)
+    rows = [sampler.draw(system, 0, repeats * n)[study.measure] for system in study.names]
+    return np.array(rows).reshape(len(rows), repeats, n).swapaxes(0, 1)
+
+
+def single(statistics: Mapping[str, NDArray]) -> Values:
+    """The statistics of one experiment, from those of a stack that holds it alone."""
+    return {claim: values.item() for claim, values in statistics.items()}
+
+
+def limits(intervals: Any, index: Any = ...) -> dict[str, NDArray]:
+    """What a plot needs of a set of intervals."""
+    return {key: getattr(intervals, key)[index] for key in ("estimate", "lower", "upper")}
