@@ -1,7 +1,6 @@
-"""The replication: the papers' studies, the audit of what they print, and the report.
-
-config/config.yaml holds the defaults; --configfile and --config override them.
-"""
+# The replication: the papers' studies, the audit of what they print, and the report.
+#
+# config/config.yaml holds the defaults; --configfile and --config override them.
 
 from snakemake.utils import min_version
 

@@ -1,4 +1,4 @@
-"""Before the pilot: the study as checked and filled in, and the fit of its model."""
+# Before the pilot: the study as checked and filled in, and the fit of its model.
 
 
 def record(wildcards):
@@ -7,11 +7,11 @@ def record(wildcards):
 
 # A study's jobs follow this file, so an edit reruns them only if it changes what the study says.
 rule study:
-    localrule: True
     output:
         STUDY / "study.json",
     log:
         LOGS / "study.log",
+    localrule: True
     params:
         record=record,
         partial=lambda wildcards, output: Path(output[0]).with_name(".study.json.0.partial"),
@@ -21,13 +21,13 @@ rule study:
 
 
 rule calibrate:
-    localrule: True
     input:
         STUDY / "study.json",
     output:
         STUDY / "calibration.json",
     log:
         LOGS / "calibrate.log",
+    localrule: True
     params:
         job=job,
         simulator=simulator,

@@ -1,39 +1,35 @@
-"""The checked config and studies, the paths of a run, and what every rule shares.
-
-Paths are `Path` objects, to be joined with `/`: RUN is "." when the command line starts a run.
-
-RUN        the run's folder
-STUDIES    each study by name; PAPER_STUDIES lists the names by paper
-PUBLISHED  the folder of published values
-PYTHON     how a shell rule starts Python
-DATA       the files that the manifest covers; rule files add theirs
-PAGES      the other files of the default target; rule files add theirs
-code(...)  for `params`: a fingerprint of subpackages or files, such as code("audit")
-contents(path)  the same for any file or folder
-"""
+# The checked config and studies, the paths of a run, and what every rule shares.
+#
+# Paths are `Path` objects, to be joined with `/`: RUN is "." when the command line starts a run.
+#
+# RUN        the run's folder
+# STUDIES    each study by name; PAPER_STUDIES lists the names by paper
+# PUBLISHED  the folder of published values
+# PYTHON     how a shell rule starts Python
+# DATA       the files that the manifest covers; rule files add theirs
+# PAGES      the other files of the default target; rule files add theirs
+# code(...)  for `params`: a fingerprint of subpackages or files, such as code("audit")
+# contents(path)  the same for any file or folder
 
 import json
-import os
 import shlex
 import sys
 from pathlib import Path
 
 from simverdict.errors import InputError
+from simverdict.files import read_json
 from simverdict.study import cost, folder, settings, sources
 from simverdict.study.sources import code, contents
 
 # The command line works inside the run's folder, so that no rule has a user's path in a pattern.
-IN_PLACE = config.pop("_in_place", False)
-# The file that `simverdict run` was given. Its outputs go straight into the run's folder.
-ONE_STUDY = config.pop("_study", None)
+# It leaves there the config, and for `simverdict run` the study, whose outputs go at the top.
+IN_PLACE = config.pop("launched", False)
+launch = read_json(Path(folder.LAUNCH)) if IN_PLACE else {}
+ONE_STUDY = launch.get("study")
 
 try:
-    overrides = {
-        key: value
-        for key, value in workflow.config_settings.config.items()
-        if key not in ("_in_place", "_study")
-    }
-    config.update(settings.load_config(workflow.config_settings.configfiles, overrides))
+    given = workflow.config_settings
+    config.update(launch.get("config") or settings.load_config(given.configfiles, given.config))
     STUDIES = settings.load_studies(config, ONE_STUDY)
 except InputError as error:
     print(f"simverdict: {error}", file=sys.stderr)
@@ -101,7 +97,7 @@ def job(wildcards, threads):
         "threads": threads,
         "max-replications": config["max_replications"],
     }
-    return shlex.join(f"--{key}={value}" for key, value in arguments.items())
+    return shlex.join(f"--{key}={value}" for key, value in arguments.items()) + " --parent=$PPID"
 
 
 wildcard_constraints:

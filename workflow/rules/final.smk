@@ -1,4 +1,4 @@
-"""Stage 4: the procedure's decision."""
+# Stage 4: the procedure's decision.
 
 
 def production(wildcards):
@@ -12,7 +12,6 @@ def production(wildcards):
 
 
 rule final:
-    localrule: True
     input:
         STUDY / "study.json",
         STUDY / "plan.json",
@@ -22,6 +21,7 @@ rule final:
         STUDY / "result.json",
     log:
         LOGS / "final.log",
+    localrule: True
     params:
         job=job,
         simulator=simulator,

@@ -1,4 +1,4 @@
-"""Stage 1: the first replications of every system."""
+# Stage 1: the first replications of every system.
 
 
 rule pilot:

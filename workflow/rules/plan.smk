@@ -1,11 +1,10 @@
-"""Stage 2: the sample size. The production jobs are known only once it has run."""
+# Stage 2: the sample size. The production jobs are known only once it has run.
 
 SLOTS = workflow.resource_settings.nodes if ON_CLUSTER else workflow.resource_settings.cores
 SHARDING = f"--shard-size {config['shard_size']} --slots {SLOTS or 1}" + " --cluster" * ON_CLUSTER
 
 
 checkpoint plan:
-    localrule: True
     input:
         STUDY / "study.json",
         STUDY / "pilot.csv",
@@ -13,6 +12,7 @@ checkpoint plan:
         STUDY / "plan.json",
     log:
         LOGS / "plan.log",
+    localrule: True
     params:
         job=job,
         simulator=simulator,

@@ -1,8 +1,7 @@
-"""Stage 3: the rest of the replications.
-
-They go into the study's store as they are made, so a job that is stopped loses none. A job's
-output is only the mark that it has finished.
-"""
+# Stage 3: the rest of the replications.
+#
+# They go into the study's store as they are made, so a job that is stopped loses none. A job's
+# output is only the mark that it has finished.
 
 
 rule production:

@@ -33,7 +33,11 @@ def _normality(study: Study, pilot: Floats, varies: Floats) -> tuple[Record, lis
     record = {"normality": rows("system", names, W=check.statistic, p=check.p)}
     if not (failed := [names[i] for i in np.flatnonzero(check.p * len(names) < _WARNING_LEVEL)]):
         return record, []
-    advice = "average replications with batch" if "batch" in study.procedure else "use it with care"
+    advice = (
+        "raise batch to average more replications"
+        if "batch" in study.procedure
+        else "use it with care"
+    )
     return record, [
         f"The pilot of {quoted(failed)} does not look normal (Shapiro–Wilk p = "
         f"{check.p.min():.2g}), which the procedure assumes; {advice}."

@@ -9,6 +9,7 @@ from typing import TextIO
 from simverdict.errors import InputError
 
 WORK = ".simverdict"
+LAUNCH = f"{WORK}/launch.json"
 _COMMON = ("logs", "report", "manifest.json")
 # What each kind of run writes at the top of its folder.
 _WRITTEN = {
@@ -48,7 +49,7 @@ def _lock(folder: Path) -> TextIO:
 
 
 def claim(folder: Path, kind: str) -> None:
-    """Take the folder for a "run" or a "replicate", until this process ends."""
+    """Take the folder for a "run" or a "replicate", until it is released or this process ends."""
     if folder.resolve() in _locks:
         return
     owner = folder / WORK / "owner"
@@ -70,10 +71,15 @@ def claim(folder: Path, kind: str) -> None:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 
 
+def release(folder: Path) -> None:
+    _locks.pop(folder.resolve()).close()
+
+
 def tidy(folder: Path, kind: str) -> None:
     """Remove the half-written files and the failure notes that an earlier run left."""
+    leftovers = list((folder / "logs").rglob("exit-?.failure"))
     for name in _WRITTEN[kind]:
-        path = folder / name
-        leftovers = [*folder.glob(f".{name}.*.partial"), *path.rglob(".*.*.partial")]
-        for leftover in [*leftovers, *path.rglob("exit-?.failure")]:
-            leftover.unlink(missing_ok=True)
+        leftovers += folder.glob(f".{name}.[0-9]*.partial")
+        leftovers += (folder / name).rglob(".*.[0-9]*.partial") if (folder / name).is_dir() else ()
+    for leftover in leftovers:
+        leftover.unlink(missing_ok=True)

@@ -22,13 +22,14 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--simulator", required=True, help="its fingerprint")
     for name in ("threads", "max-replications", "shard-size", "slots", "shard", "shards"):
         parser.add_argument(f"--{name}", type=int, default=1)
+    parser.add_argument("--parent", type=int, default=os.getppid())
     parser.add_argument("--cluster", action="store_true")
     return parser.parse_args()
 
 
 def main() -> int:
-    end_with(os.getppid())
     given = _arguments()
+    end_with(given.parent)
     folders = (path.absolute() for path in (given.folder, given.logs, given.work, given.study_file))
     folder, logs, work, file = folders
     job = stages.Job(

@@ -15,6 +15,7 @@ from simverdict.study.stages import over_the_cap
 from simverdict.study.yamlfile import read_yaml
 
 DEFAULTS = ROOT / "config" / "config.yaml"
+SMOKE = ROOT / "config" / "smoke.yaml"
 
 
 def _merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:

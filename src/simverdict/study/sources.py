@@ -92,12 +92,7 @@ def _command_files(study: Study) -> list[Path]:
     words = sorted({command.arguments(study, name, 0)[0] for name in study.names})
     # An interpreter on the PATH is left out: which one is found varies from shell to shell.
     programs = [command.program(study, word) for word in words if os.sep in word or not scripts]
-    files = [*filter(None, programs), *scripts]
-    return [
-        file
-        for main in files
-        for file in (_imported(main, main.parent) if main.suffix == ".py" else [main])
-    ]
+    return [*filter(None, programs), *scripts]
 
 
 def declared_files(study: Study) -> list[Path]:
@@ -105,6 +100,9 @@ def declared_files(study: Study) -> list[Path]:
     if study.builtin:
         return []
     own = [function.target(study)[0]] if "python" in study.model else _command_files(study)
+    own += [
+        file for main in own if main.suffix == ".py" for file in _imported(main, main.parent)[1:]
+    ]
     return [*own, *(study.home / name for name in study.model.get("files", []))]
 
 

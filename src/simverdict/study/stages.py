@@ -16,7 +16,13 @@ from simverdict.study.sampler import Floats, fitted_values
 from simverdict.study.spec import FORMAT_VERSION, Study
 from simverdict.study.workers import Pool
 
-_LATER_FILES = ("plan.json", "replications.csv", "result.json")
+_LATER_FILES = (
+    "plan.json",
+    "replications.csv",
+    "result.json",
+    "manifest.json",
+    "report/index.html",
+)
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,13 @@ class Store:
                     rows = rows[(rows[:, 0] > start) & (rows[:, 0] <= stop)]
                     yield rows[:, 0].astype(np.intp) - 1 - start, rows[:, 1:]
 
+    def count(self, system: str) -> int:
+        """Roughly how many replications are stored, from the sizes of the files alone."""
+        with contextlib.suppress(OSError):
+            sizes = (path.stat().st_size for path in self.folders[system].glob("*.journal"))
+            return sum(sizes) // (self.width * _ROW.itemsize)
+        return 0
+
     def missing(self, system: str, start: int, stop: int) -> list[range]:
         """The stretches of replications `start` to `stop` − 1 that are not stored."""
         absent = np.ones(stop - start + 2, dtype=bool)

@@ -4,6 +4,7 @@ import contextlib
 import site
 import sys
 import sysconfig
+import time
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -27,7 +28,7 @@ class Watch:
         self.study, self.work, self.fingerprint = study, work, fingerprint
         self.discovered = sources.Discovered(study, work)
         self.stamps: dict[Path, tuple[int, int] | None] = {}
-        self.modules = set(sys.modules)
+        self.modules, self.started = set(sys.modules), time.time()
         libraries = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.USER_SITE]
         self.installed = [PACKAGE, *(Path(folder) for folder in libraries if folder)]
         files = sources.argument_files(study) if "command" in study.model else []
@@ -52,7 +53,9 @@ class Watch:
         self.modules = set(sys.modules)
         names = (getattr(module, "__dict__", {}).get("__file__") for module in new)
         files = sorted(self.study.home / name for name in names if isinstance(name, str))
-        return [f for f in files if not any(map(f.is_relative_to, self.installed)) and f.is_file()]
+        local = [file for file in files if not any(map(file.is_relative_to, self.installed))]
+        # A module written since the start is one that the simulator generates.
+        return [file for file in local if file.is_file() and file.stat().st_mtime < self.started]
 
     def check(self) -> None:
         """Call this after simulating and before storing."""

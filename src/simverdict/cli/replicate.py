@@ -1,0 +1,34 @@
+"""`simverdict replicate`: the papers' studies, the audit and the report, into any folder."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simverdict.cli.options import Cores, Out, Profiles, all_cores
+
+
+def replicate(
+    out: Out,
+    smoke: Annotated[bool, typer.Option("--smoke", help="A quicker, reduced run.")] = False,
+    cores: Cores = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Another seed.")] = None,
+    configfile: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="YAML that overrides the default config.")
+    ] = None,
+    profiles: Profiles = None,
+) -> None:
+    """Replicate the five papers: their studies, the audit of their numbers, and the report."""
+    from simverdict.cli.progress import Progress, make
+    from simverdict.study import settings
+    from simverdict.study.launch import Launch
+
+    files = [*([settings.SMOKE] if smoke else []), *([configfile] if configfile else [])]
+    config = settings.load_config(files, {} if seed is None else {"seed": seed})
+    settings.load_studies(config)
+    for kind in ("studies", "published"):
+        if config[f"{kind}_dir"]:
+            config[f"{kind}_dir"] = str(settings.folder_of(config, kind))
+    with Launch(out, config, None, cores or all_cores(), profiles or ()) as launch:
+        make(launch, [], Progress("Replication", launch.steps, "jobs", exact=False))
+    print(f"Audit:  {out / 'audit.csv'}\nReport: {out / 'report' / 'index.html'}")

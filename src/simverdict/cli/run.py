@@ -1,0 +1,38 @@
+"""`simverdict run`: a user's study, from the pilot to the decision."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simverdict.cli.options import Cores, Out, Profiles, all_cores
+
+
+def run(
+    file: Annotated[Path, typer.Argument(metavar="STUDY.yaml", help="The study file.")],
+    out: Out,
+    cores: Cores = None,
+    pilot_only: Annotated[
+        bool, typer.Option("--pilot-only", help="Stop once the pilot has shown the cost.")
+    ] = False,
+    max_replications: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            max=10**9,
+            metavar="N",
+            help="Stop rather than take more than N in all; by default 10,000,000.",
+        ),
+    ] = None,
+    profiles: Profiles = None,
+) -> None:
+    """Run your own simulator through pilot, sample size, production and decision."""
+    from simverdict.cli.narration import run_study
+    from simverdict.study import settings
+    from simverdict.study.launch import Launch
+
+    cap = {"max_replications": max_replications} if max_replications else {}
+    config = settings.load_config([], cap)
+    (study,) = settings.load_studies(config, file).values()
+    with Launch(out, config, file, cores or all_cores(), profiles or ()) as launch:
+        run_study(launch, study, pilot_only)
