@@ -1,1 +1,33 @@
-"""The replication report."""
+"""The replication report, and the snapshot of a run that the repository keeps."""
+
+PAGES += [] if ONE_STUDY else [RUN / "report" / "index.html"]
+
+
+rule report:
+    localrule: True
+    input:
+        AUDIT / "findings.json",
+        [file for name in STUDIES for file in study_files(name)],
+    output:
+        # Not the page of `simverdict run`, which has a rule of its own.
+        RUN / ("replication" if ONE_STUDY else "report") / "index.html",
+    log:
+        RUN / "logs" / "report.log",
+    params:
+        studies=list(STUDIES),
+        reduced="--reduced" * config["reduced"],
+        code=code("report"),
+    shell:
+        "{PYTHON} -m simverdict.report.replication {RUN:q} {params.reduced}"
+        " --studies {params.studies:q} &> {log:q}"
+
+
+rule reference:
+    localrule: True
+    input:
+        RUN / "manifest.json",
+        PAGES,
+    log:
+        RUN / "logs" / "reference.log",
+    shell:
+        "{PYTHON} -m simverdict.report.snapshot {RUN:q} results/reference &> {log:q}"

@@ -92,10 +92,8 @@ def _pattern(shop: Outputs) -> Tested:
         errors = np.square(by_rule.se).mean(axis=1) / by_rule.k
         margins += list(np.diff(means) / np.sqrt(errors[1:] + errors[:-1]))
         orders.append(_order(means))
-    return Tested(
-        f"Over {len(orders)} labour sizes, the pilot's order is {'; or '.join(sorted(set(orders)))}.",
-        effects=margins,
-    )
+    seen = "; or ".join(sorted(set(orders)))
+    return Tested(f"Over {len(orders)} labour sizes, the pilot's order is {seen}.", margins)
 
 
 def _order(variances: Floats) -> str:

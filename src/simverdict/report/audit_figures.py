@@ -1,0 +1,190 @@
+"""The figures of the replication report."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
+
+from simverdict.report.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    WIDTH,
+    canvas,
+    draw_intervals,
+    drawing,
+    label,
+)
+from simverdict.report.findings import PaperFindings, Row
+from simverdict.report.page import number
+
+Limits = Mapping[str, Sequence[float]]
+COLUMNS = 4
+PALE = "#ccd4dc"
+THOUSANDS = "{x:,g}"
+METHODS = {
+    "interactive": "Interactive analysis",
+    "rinott": "Rinott",
+    "mcb": "MCB",
+    "nsgs": "NSGS",
+    "kn": "Kim–Nelson",
+    "nelson_matejcik": "Nelson–Matejcik, with CRN",
+}
+
+
+@drawing
+def distributions(paper: PaperFindings, *prefixes: str, columns: int = COLUMNS) -> Figure:
+    """Each printed value, and this run's, on the histogram of its repeats."""
+    rows = [
+        row
+        for row in paper.starting(*prefixes)
+        if row["method"] == "simulated" and row["id"] in paper.histograms
+    ]
+    lines = -(-len(rows) // columns)
+    height = 0.35 + 0.95 * lines
+    figure = Figure(figsize=(WIDTH, height))
+    # All the small plots share one Axes, each in a unit square, which draws far faster.
+    ax = figure.add_axes((0, 0, 1, 1 - 0.3 / height), xlim=(0, columns), ylim=(-lines, 0))
+    ax.set_axis_off()
+    for index, row in enumerate(rows):
+        left, floor = index % columns + 0.05, -(index // columns) - 0.8
+        counts, edges = (np.array(paper.histograms[row["id"]][key]) for key in ("counts", "edges"))
+        marks = np.array([row["value"], row["regenerated"]])
+        low, high = min(edges[0], *marks), max(edges[-1], *marks)
+        bins, (printed, own) = (left + 0.88 * (x - low) / (high - low) for x in (edges, marks))
+        ax.stairs(floor + 0.42 * counts / counts.max(), bins, baseline=floor, fill=True, color=PALE)
+        ax.plot([printed] * 2, [floor, floor + 0.44], color=ORANGE, linewidth=1.6)
+        ax.plot(own, floor, "^", color=BLUE, markersize=5)
+        title = textwrap.fill(label(row["quantity"], 60), 112 // columns)
+        weight = "bold" if row["verdict"] == "inconsistent" else "normal"
+        ax.text(left, floor + 0.48, title, size=7, va="bottom", weight=weight)
+        for x, value, side in ((left, low, "left"), (left + 0.88, high, "right")):
+            ax.text(
+                x,
+                floor - 0.05,
+                number(float(f"{value:.3g}"), 3),
+                size=6.5,
+                va="top",
+                ha=side,
+                color=GREY,
+            )
+    handles = [
+        Line2D([], [], color=PALE, linewidth=7, label="repeats of the experiment"),
+        Line2D([], [], color=ORANGE, marker="|", markersize=10, mew=1.6, ls="", label="published"),
+        Line2D([], [], color=BLUE, marker="^", ls="", label="this run"),
+    ]
+    figure.legend(handles=handles, loc="upper left", ncols=3, borderaxespad=0.1)
+    return figure
+
+
+@drawing
+def intervals_beside(
+    names: Sequence[str],
+    sets: Mapping[str, Limits],
+    xlabel: str,
+    truth: tuple[str, Sequence[float]] | None = None,
+    reference: float | None = None,
+) -> Figure:
+    """Two sets of intervals for the same names, with the true values if they are known."""
+    figure = canvas(1.0 + 0.38 * len(names))
+    ax = figure.subplots()
+    looks = ((ORANGE, -0.15, "s"), (BLUE, 0.15, "o"))
+    for (legend, limits), (colour, offset, marker) in zip(sets.items(), looks, strict=True):
+        ends = (limits["estimate"], limits["lower"], limits["upper"])
+        draw_intervals(ax, names, *ends, colour=colour, offset=offset, legend=legend, marker=marker)
+    if truth:
+        ax.scatter(truth[1], range(len(names)), marker="|", s=260, color=INK, label=truth[0])
+    if reference is not None:
+        ax.axvline(reference, color=INK, linewidth=0.8)
+    ax.set_xlabel(xlabel)
+    ax.xaxis.set_major_formatter(StrMethodFormatter(THOUSANDS))
+    figure.legend(loc="outside upper left", ncols=3, markerscale=0.8)
+    return figure
+
+
+@drawing
+def ranking_curves(rankings: Sequence[Row], pstar: float) -> Figure:
+    """The probability of correct ranking against n: exact curves, and Monte Carlo points."""
+    figure = canvas(3.4)
+    ax = figure.subplots()
+    for ranking, colour in zip(rankings, (BLUE, GREEN, ORANGE), strict=True):
+        ax.plot(*np.transpose(ranking["curve"]), color=colour, label=ranking["label"])
+        points = ranking["points"]
+        ax.scatter([p["n"] for p in points], [p["estimate"] for p in points], color=colour, s=14)
+    ax.axhline(pstar, color=INK, linewidth=0.8, linestyle="--", label=f"P* = {pstar:g}")
+    ax.set(xlabel="flights a route, n", ylabel="probability of correct ranking", ylim=(0, 1.02))
+    ax.legend(loc="lower right")
+    return figure
+
+
+@drawing
+def ratio_scatter(histogram: Row, printed: Sequence[float], centre: float) -> Figure:
+    """How far a subsample's variance ratio strays, and the printed ratios on the same scale."""
+    figure = canvas(2.4)
+    ax = figure.subplots()
+    counts = np.array(histogram["counts"])
+    ax.stairs(counts, histogram["edges"], fill=True, color=PALE, label="reconstruction")
+    ax.vlines(np.divide(printed, centre), 0, counts.max(), color=ORANGE, label="published")
+    ax.set(xlabel="a subsample's ratio over the long-run ratio", yticks=[])
+    ax.spines["left"].set_visible(False)
+    ax.legend(loc="upper right")
+    return figure
+
+
+@drawing
+def costs(rows: Sequence[Row], printed: Mapping[str, float]) -> Figure:
+    """The replications that each method takes: the mean and the middle 90% of the repeats."""
+    figure = canvas(2.9)
+    ax = figure.subplots()
+    low, high = np.transpose([row["range"] for row in rows])
+    labels = [METHODS[row["method"]] for row in rows]
+    draw_intervals(ax, labels, [row["mean"] for row in rows], low, high, legend="repeats")
+    known = [i for i, row in enumerate(rows) if row["method"] in printed]
+    values = [printed[rows[i]["method"]] for i in known]
+    ax.scatter(values, np.subtract(known, 0.25), color=ORANGE, marker="s", s=24, label="published")
+    ax.set(xlabel="replications over all systems", xlim=(0, None))
+    ax.xaxis.set_major_formatter(StrMethodFormatter(THOUSANDS))
+    figure.legend(loc="outside upper left", ncols=2)
+    return figure
+
+
+@drawing
+def delivered(rows: Sequence[Row]) -> Figure:
+    """What each printed constant promises, and what it delivers."""
+    figure = canvas(2.3)
+    ax = figure.subplots()
+    promised, exact = ([row[key] for row in rows] for key in ("promised", "exact"))
+    names = [
+        f"{row['procedure']}: {row['constant']} = {row['printed']:g}, not {row['correct']:.2f}"
+        for row in rows
+    ]
+    draw_intervals(ax, names, exact, exact, promised, colour=ORANGE, legend="delivered")
+    ax.scatter(promised, range(len(rows)), marker="|", s=160, color=INK, label="promised", zorder=4)
+    for index, value in enumerate(exact):
+        ax.annotate(
+            f"{value:.1%}",
+            (value, index),
+            (-6, 0),
+            textcoords="offset points",
+            ha="right",
+            va="center",
+            size=9,
+        )
+    ax.margins(x=0.18)
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.set_xlabel("probability of being right")
+    figure.legend(loc="outside upper right", ncols=2)
+    return figure
+
+
+def printed_limits(paper: PaperFindings, table: str, key: str) -> dict[str, Any]:
+    """An MCB table's intervals, as printed (`key` "value") or from this run ("regenerated")."""
+    parts = {"estimate": "diff", "lower": "lower", "upper": "upper"}
+    systems = paper.facts["systems"]
+    return {end: paper.values(f"{table}.{part}", systems, key) for end, part in parts.items()}
