@@ -100,7 +100,7 @@ class Launch:
         done, total = [(0, 0), *re.findall(r"(\d+) of (\d+) steps", self._log_text())][-1]
         return int(done), int(total)
 
-    def failure(self) -> Exception | None:
+    def _failure(self) -> Exception | None:
         """The error that a stage has reported, if one has."""
         notes = sorted((self.out / "logs").rglob("exit-?.failure"))
         if not notes:
@@ -126,6 +126,9 @@ class Launch:
             while process.exitcode is None:
                 process.join(_TICK_SECONDS)
                 tick()
+                # Stop the other jobs too: what they have made is kept, and the user is waiting.
+                if not cluster and (error := self._failure()):
+                    raise error
         except BaseException:
             if cluster and process.pid:
                 os.kill(process.pid, signal.SIGINT)  # so that it cancels what it has submitted
@@ -134,4 +137,4 @@ class Launch:
             process.join()
             raise
         if process.exitcode:
-            raise self.failure() or self._unexplained()
+            raise self._failure() or self._unexplained()

@@ -78,6 +78,8 @@ class _Builder:
             return [self.build(item, at, depth + 1) for item in node.value]
         if isinstance(node, yaml.ScalarNode):
             return node.value if ".".join(at) in self.text_keys else _scalar(node)
+        if ".".join(at) in self.text_keys and len(node.value) == 1 and not node.value[0][1].value:
+            raise InputError(f"{'.'.join(at)}: write {{{node.value[0][0].value}}} in quotes")
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
         for key, value in node.value:

@@ -1,0 +1,98 @@
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from simverdict.study import cost
+from simverdict.study.loader import load_study
+from simverdict.study.sampler import draw
+from simverdict.study.store import Store
+from simverdict.study.streams import BlockStreams
+
+N = 10_000
+
+
+def values(study, system="a", start=0, stop=N):
+    return draw(study, system, start, stop)["value"]
+
+
+def test_a_replication_does_not_depend_on_how_it_is_asked_for(write):
+    study = load_study(write())
+    cuts = [0, 1, 4095, 4097, 4097, N]
+    pieces = [values(study, "a", *ends) for ends in pairwise(cuts)]
+    assert np.array_equal(np.concatenate(pieces), values(study))
+    reordered = replace(study, systems=dict(reversed(study.systems.items())))
+    assert np.array_equal(values(reordered), values(study))
+
+
+@pytest.mark.parametrize("change", [{"name": "other"}, {"seed": 2}, {"crn": True}])
+def test_another_name_seed_or_system_is_independent(write, change):
+    study = load_study(write())
+    correlations = np.corrcoef(
+        [values(study), values(study, "b"), values(replace(study, **change))]
+    )
+    assert np.abs(correlations[np.triu_indices(3, 1)]).max() < 4 / np.sqrt(N)
+
+
+def test_common_random_numbers_leave_the_system_out(write):
+    study = replace(load_study(write()), crn=True)
+    assert values(study, "b") - values(study, "a") == pytest.approx(0.5)
+
+
+def test_integer_seeds_are_distinct_in_range_and_unrelated():
+    seeds = np.array(
+        [BlockStreams(1, "study", "a", block).integer_seed() for block in range(N * 10)]
+    )
+    assert len(set(seeds.tolist())) == len(seeds)
+    assert seeds.min() >= 1 and seeds.max() <= 2**31 - 2
+    assert stats.kstest(seeds / 2**31, "uniform").pvalue > 0.001
+    assert abs(np.corrcoef(seeds[:-1], seeds[1:])[0, 1]) < 4 / np.sqrt(len(seeds))
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.integers(0, 60), min_size=1, max_size=8), st.integers(1, 20))
+def test_shards_cover_every_block_once_and_evenly(blocks, count):
+    shards = [cost.shard_blocks(blocks, index, count) for index in range(count)]
+    for total, parts in zip(blocks, zip(*shards, strict=True), strict=True):
+        assert sorted(block for part in parts for block in part) == list(range(total))
+    assert np.ptp([sum(map(len, shard)) for shard in shards]) <= 1
+
+
+@pytest.mark.parametrize(
+    ("replications", "seconds", "cluster", "count"),
+    [
+        (0, 0, False, 0),
+        (1000, 0.5, False, 1),
+        (50_000, 0.5, False, 3),
+        (1000, 30, False, 4),
+        (1000, 600, False, 12),
+        (3, 9000, False, 3),
+        (1000, 100, True, 1),
+        (10**12, 0, False, cost.MAX_SHARDS),
+    ],
+)
+def test_the_number_of_shards_follows_the_cost(replications, seconds, cluster, count):
+    assert cost.shard_count([replications], replications, seconds, 20_000, 4, cluster) == count
+
+
+def test_the_cost_leaves_out_a_first_call_s_imports(tmp_path):
+    cost.record(tmp_path, "one", 1, 5.0, cold=True)
+    cost.record(tmp_path, "two", 10, 1.0, cold=False)
+    cost.record(tmp_path, "old", 1, 9.0, cold=False)
+    assert cost.seconds_each(tmp_path, {"a": "one", "b": "two"}) == [0.1, 0.1]
+
+
+def test_the_store_ignores_torn_and_zeroed_rows(tmp_path):
+    store = Store(tmp_path, {"a": "key"}, 1)
+    with store.journal("a", range(10), "first") as journal:
+        journal.add(0, np.array([[1.5], [2.5]]))
+        journal.file.write(bytes(16) + b"torn")
+    with store.journal("a", range(10), "second") as journal:
+        journal.add(5, np.array([[6.5]]))
+        journal.add(1, np.array([[2.5]]))
+    assert store.missing("a", 0, 8) == [range(2, 5), range(6, 8)]
+    assert store.read("a", 8, 0).tolist() == [1.5, 2.5]
