@@ -13,7 +13,7 @@ claims:
   - id: design.disciplines
     published: "8"
     location: Paragraph 1
-    quantity: the middle factor in the product of the levels
+    quantity: queue disciplines in the printed product of the factors' levels
     kind: count
     note: "The text names three queue disciplines. Our copy is a scan, which may be at fault."
   - id: design.runs

@@ -13,7 +13,7 @@ except InputError as error:
 AUDIT = RUN / "audit"
 EVIDENCE = [AUDIT / f"{paper}.{ending}" for paper in AUDITED for ending in ("json", "npz")]
 EVIDENCE += [AUDIT / "guarantees.json"] if AUDITED else []
-DATA += [] if ONE_STUDY else [*EVIDENCE, AUDIT / "findings.json", RUN / "audit.csv"]
+DATA += [*EVIDENCE, AUDIT / "findings.json", RUN / "audit.csv"]
 
 
 def published_folder(wildcards, threads):

@@ -1,6 +1,6 @@
 """The replication report, and the snapshot of a run that the repository keeps."""
 
-PAGES += [] if ONE_STUDY else [RUN / "report" / "index.html"]
+PAGES += [RUN / "report" / "index.html"]
 
 
 rule report:
@@ -9,8 +9,7 @@ rule report:
         AUDIT / "findings.json",
         [file for name in STUDIES for file in study_files(name)],
     output:
-        # Not the page of `simverdict run`, which has a rule of its own.
-        RUN / ("replication" if ONE_STUDY else "report") / "index.html",
+        RUN / "report" / "index.html",
     log:
         RUN / "logs" / "report.log",
     params:

@@ -29,7 +29,6 @@ def _row(row: Row) -> dict[str, Any]:
         "p_value": row.p_value,
         "changes_conclusion": row.changes_conclusion,
         "explanation": row.explanation,
-        "follows": row.follows,
     }
 
 

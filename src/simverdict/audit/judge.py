@@ -24,7 +24,6 @@ class Row:
     p_value: float | None = None
     changes_conclusion: bool = False
     sentences: tuple[str, ...] = ()
-    follows: str | None = None
 
     @property
     def explanation(self) -> str:
@@ -81,10 +80,7 @@ def _recomputed(paper: Paper, recipe: Recomputation) -> Iterator[Row]:
         elif not verdicts.within_print(claim, value, value):
             span = f"{claim.like(low)} to {claim.like(high)}"
             sentences.append(f"The rounding of its inputs allows {span}.")
-        follows = recipe.follows.get(name) if recipe.follows.get(name) in corrections else None
-        yield Row(
-            claim, "recomputed", found[name], value, None, bool(changed), tuple(sentences), follows
-        )
+        yield Row(claim, "recomputed", found[name], value, None, bool(changed), tuple(sentences))
 
     for name, answer in recipe.statements(_with(printed, corrections)).items():
         if name in paper.claims:

@@ -60,20 +60,24 @@ def rows(cells: Cells, spread: Cells) -> list[Row]:
     return table
 
 
+def _wasteful(row: Row) -> bool:
+    return 1 - row["achieved"] < (1 - row["promised"]) / 2
+
+
 def advice(table: list[Row]) -> list[Row]:
     """For each goal and scenario, the procedures that held, and those that did not.
 
     `guaranteed` is the part of `held` whose assumptions are met; the rest held at this setting.
 
     The cheapest come first; at equal cost the shortest; and among tests and subsets, which have
-    neither difference, the least conservative.
+    neither difference, those that use at least half of the error that they are allowed.
     """
     situations: dict[tuple[str, str], list[Row]] = {}
     for row in table:
         situations.setdefault((row["goal"], row["scenario"]), []).append(row)
     entries = []
     for (goal, scenario), group in situations.items():
-        group.sort(key=lambda row: (row["mean_n"], row["half_width"] or 0, row["achieved"]))
+        group.sort(key=lambda row: (row["mean_n"], row["half_width"] or 0, _wasteful(row)))
         held = [row for row in group if row["holds"]]
         entries.append(
             {

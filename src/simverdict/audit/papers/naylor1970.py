@@ -16,7 +16,7 @@ from simverdict.audit.evidence import (
     yes,
 )
 from simverdict.audit.experiment import Floats, Setting, limits, single
-from simverdict.audit.margins import Tested, estimate
+from simverdict.audit.margins import Tested
 from simverdict.procedures import Intervals, Proportion, Summary
 from simverdict.study.outputs import Outputs
 from simverdict.study.sampler import Sampler
@@ -63,11 +63,7 @@ def remarks(p: Printed) -> Remarks:
     }
 
 
-def facts(p: Printed) -> dict[str, Any]:
-    return {"printed_interval": limits(_interval(p))}
-
-
-RECOMPUTATION = Recomputation(numbers, statements, remarks, facts=facts)
+RECOMPUTATION = Recomputation(numbers, statements, remarks)
 
 
 def _cells(shop: Outputs) -> list[dict[str, Any]]:
@@ -129,7 +125,7 @@ def _ratios(whole: Floats, parts: Floats, alpha: float) -> tuple[Floats, dict[st
         "relative_half_width": np.median(intervals.half_width / intervals.estimate),
         "coverage": covered.estimate,
         "coverage_se": covered.se,
-        "first": {"subsamples": subsamples[0], "combined": combined[0], **limits(intervals, 0)},
+        "first": {"subsamples": subsamples[0], **limits(intervals, 0)},
     }
 
 
@@ -166,7 +162,7 @@ def simulate(setting: Setting) -> Simulation:
     own = [shop.pilot[name] for name in names]
 
     variances, subsample_variances = _stacked(runs, "variance", parts)
-    means, subsample_means = _stacked(runs, "mean", parts)
+    subsample_means = _stacked(runs, "mean", parts)[1]
     own_variances, own_subsample_variances = _stacked(own, "variance", parts)
     own_means = _stacked(own, "mean", parts)[1][0]
     subsamples, ratio = _ratios(variances, subsample_variances, alpha)
@@ -188,7 +184,6 @@ def simulate(setting: Setting) -> Simulation:
             "cells": _cells(shop),
             "labour": shop.study.systems[names[0]]["labour"],
             "disciplines": [name.upper() for name in DISCIPLINES],
-            "means": [estimate(column) for column in means.T],
             "ratio": ratio,
             "inference": {
                 "mean": _inference(own_means, subsample_means, alpha),

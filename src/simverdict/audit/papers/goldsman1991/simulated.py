@@ -138,7 +138,6 @@ def simulate(setting: Setting) -> Simulation:
             "systems": SYSTEMS,
             "repair_time": systems[0].repair_time,
             "lifetimes": [1 / system.failure_rate for system in systems],
-            "means": means,
             "cv": (sds / means).min(),
             "best": SYSTEMS[means.argmax()],
             "costs": costs,

@@ -134,8 +134,6 @@ def simulate(setting: Setting) -> Simulation:
         effects=[margin(second[:, first.argmax()] - second[:, first.argmin()])],
     )
     sharper, crn = _common_numbers(setting, data)
-    summary = Summary.of(own)
-    control = plans.index(given["control"])
     return Simulation(
         own=single(statistics(own[None], given)),
         draws=statistics(data, given),
@@ -148,9 +146,7 @@ def simulate(setting: Setting) -> Simulation:
             "repeats": setting.repeats,
             "pairs": pair_names(plans),
             "means": data.mean(axis=(0, 2)),
-            "sds": sds,
-            "tukey": limits(procedures.tukey(summary, given["alpha"])),
-            "dunnett": limits(procedures.dunnett(summary, control, given["alpha"])),
+            "tukey": limits(procedures.tukey(Summary.of(own), given["alpha"])),
             "crn": crn,
         },
     )

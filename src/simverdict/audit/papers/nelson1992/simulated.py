@@ -105,7 +105,6 @@ def _long_runs(setting: Setting) -> dict[str, Any]:
     sampler = Sampler(setting.variant("database", "one long run", systems=systems))
     means = np.array([_batch_means(sampler, name, 1, batches)[0] for name in systems])
     exact = np.array([steady_state_response(system) for system in study.systems.values()])
-    pairs = procedures.differences(data, method="range")
     return {
         "exact": exact,
         "replications": limits(procedures.mean_intervals(Summary.of(data))),
@@ -118,7 +117,6 @@ def _long_runs(setting: Setting) -> dict[str, Any]:
             }
             for method in ("paired", "bonferroni", "range")
         ],
-        "true_differences": exact[pairs.a] - exact[pairs.b],
     }
 
 
