@@ -90,6 +90,16 @@ def test_words_and_numbers_can_share_a_column_of_labels(values, header):
     assert values(header + rows)[0] == ("base", [10, 11, 14, 19])
 
 
+@pytest.mark.parametrize("header", ["A,B,C", "plan 1,plan 2,plan 3"])
+def test_a_system_whose_values_happen_to_count_up_is_kept(read, header):
+    assert read(header + "\n1,2.5,4.5\n2,3.5,4.25\n3,7.5,1.5\n").names == header.split(",")
+
+
+def test_repeating_replication_numbers_rule_out_wide_form(read):
+    with pytest.raises(InputError, match="replication numbers repeat"):
+        read("rep,servers,served\n1,2,51\n1,3,67\n2,3,64\n2,2,55\n")
+
+
 def test_shuffled_numeric_labels_are_not_taken_for_a_system(values):
     text = "servers,wait\n" + "".join(f"{s},{i}.5\n" for i, s in enumerate("2332223323"))
     with pytest.raises(InputError, match="--system 'servers' if so, or --layout wide"):

@@ -90,7 +90,7 @@ def _guess(data: bytes, fault: int, log: Log) -> bytes:
     example = b" ".join(words[:3]).decode(*codec)
     log.warnings.append(
         f"the text is not UTF-8 and was read as {name}, which gives {quote(example)}; "
-        "if that is garbled, give --encoding"
+        f"if that is garbled, give --encoding ({', '.join(_CODE_PAGES)}, ...)"
     )
     return data.decode(*codec).encode()
 

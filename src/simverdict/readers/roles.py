@@ -9,7 +9,7 @@ from simverdict.errors import InputError
 from simverdict.readers import vocabulary as words
 from simverdict.readers.choices import Choices, listing, quote
 from simverdict.readers.limits import MAX_SYSTEMS, check_systems
-from simverdict.readers.table import Codes, Column, Table
+from simverdict.readers.table import Codes, Column, Mask, Table
 
 BY_ORDER = "row"
 
@@ -94,11 +94,49 @@ class Roles:
 
     def loose_factors(self) -> list[Column]:
         """Columns of a few whole numbers in no order, beside a column of measurements."""
-        if all(c.whole for c in self.numeric):
-            return []
         few = len(self.table.rows) / 4
         whole = [c for c in self.numeric if c.whole and groups(c) and _repeats(c)]
-        return [c for c in whole if len(labels(c)[1]) <= few]
+        factors = [c for c in whole if len(labels(c)[1]) <= few]
+        if not all(c.whole for c in self.numeric):
+            return factors
+        # Among counts, a column stands out as labels only by having each equally often.
+        balanced = [c for c in factors if np.ptp(np.bincount(labels(c)[0])) == 0]
+        return balanced if len(factors) < len(self.numeric) else []
+
+    def keys(self, has_value: Mask) -> np.ndarray | None:
+        """What identifies each row's replication; None leaves that to the order of the rows."""
+        column = self.replication
+        if column is None or (self.choices.block == BY_ORDER and not self.block):
+            return None
+        if (blank := column.blank & has_value).any():
+            if not self.choices.block:
+                return None
+            raise InputError(
+                f"row {self.table.rows[blank.argmax()]} has a value but no block in column "
+                f"{quote(column.name)}; fill it in, or delete the row"
+            )
+        values = column.rough
+        if column.numbers == (~column.blank).sum() and (
+            not column.texts or np.nanmax(np.abs(values)) < 2**53
+        ):
+            return values
+        if column.stored is None:
+            return np.array(column.texts, object)[column.codes]
+        return np.array([column.cell(row) for row in range(len(values))], object)
+
+    def note_unused(self, used: list[Column]) -> None:
+        if unused := without(self.table.columns, [*used, *filter(None, [self.block])]):
+            names = (c.name if c.named else f"unnamed column {c.name}" for c in unused)
+            self.table.log.notes.append(f"columns not compared: {listing(names, 15)}")
+
+    def replications_repeat(self) -> bool:
+        """Whether a replication number occurs in several rows, as it does in long form."""
+        keys = self.keys(np.zeros(len(self.table.rows), bool))
+        return keys is not None and not pd.Index(keys).dropna().is_unique
+
+
+def headers(columns: list[Column]) -> str:
+    return listing(column.name for column in columns)
 
 
 def without(columns: list[Column], others: list[Column]) -> list[Column]:
@@ -133,12 +171,17 @@ def distinct(columns: list[Column]) -> list[Column]:
     return kept
 
 
+def steps(column: Column) -> bool:
+    """Whether a column of whole numbers rises in equal steps."""
+    if not column.whole or column.words or len(column.codes) < 3:
+        return False
+    gaps = np.diff(column.rough)
+    return bool(gaps[0] > 0 and (gaps == gaps[0]).all())
+
+
 def counts(column: Column) -> bool:
     """Whether a column goes 0, 1, 2, ... or 1, 2, 3, ..."""
-    if not column.whole or column.words:
-        return False
-    values = column.rough
-    return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return steps(column) and tuple(column.rough[:2]) in ((0, 1), (1, 2))
 
 
 def counts_within(column: Column, codes: Codes) -> bool:

@@ -78,12 +78,6 @@ def gather(parts: Sequence[Part], source: str, blocked: bool, log: Log) -> Sampl
     samples = _merge(parts, log)
     check_systems(len(samples))
     check_shape(sum(len(sample.values) for sample in samples), 1)
-    if (
-        blocked
-        and all(s.keys is None for s in samples)
-        and any(p.layout.startswith("long") for p in parts)
-    ):
-        _check_equal_counts(samples)
     samples = _without_missing(samples, log)
     _check_enough(samples)
     names = [sample.name for sample in samples]
@@ -147,14 +141,6 @@ def _pool(samples: list[Sample]) -> Sample:
     return Sample(
         samples[0].name, values, np.concatenate(keys) if len(keys) == len(samples) else None
     )
-
-
-def _check_equal_counts(samples: list[Sample]) -> None:
-    if len({len(sample.values) for sample in samples}) > 1:
-        raise InputError(
-            "the systems have different numbers of rows, so their order does not tell which "
-            "belong together; add a column of replication numbers and name it with --block"
-        )
 
 
 def _without_missing(samples: list[Sample], log: Log) -> list[Sample]:

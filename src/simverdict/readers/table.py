@@ -130,7 +130,10 @@ class Column:
     @cached_property
     def whole(self) -> bool:
         values = self.rough
-        return self.numeric and not (np.trunc(values) != values)[~np.isnan(values)].any()
+        return (
+            self.numeric
+            and not ((np.trunc(values) != values) & ~np.isnan(values) | np.isinf(values)).any()
+        )
 
     @cached_property
     def labels(self) -> tuple[Codes, list[str]] | None:

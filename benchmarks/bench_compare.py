@@ -1,0 +1,100 @@
+"""`simverdict compare` on large files: growth with the rows, and the cost beside pandas' parser."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from harness import Row, same
+
+SYSTEMS = 10
+COMPARE = "from simverdict.cli.main import main; main()"
+PANDAS = (
+    "import json, sys, pandas as pd; "
+    "frame = pd.read_csv(sys.argv[1]); "
+    "print(json.dumps(list(frame.groupby('system', sort=False)['value'].mean())))"
+)
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def run(code: str, *arguments: object, status: int = 0) -> Usage:
+    """The CPU time and peak memory of a fresh interpreter."""
+    command = [sys.executable, "-c", code, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        output = process.stdout.read().decode()
+        _, ended, usage = os.wait4(process.pid, 0)
+    same(os.waitstatus_to_exitcode(ended) == status, output[-300:])
+    unit = 1e6 if sys.platform == "darwin" else 1e3
+    return Usage(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit, output)
+
+
+def write(path: Path, systems: int, n: int) -> list[float]:
+    """Write a long-form file with all the digits of each value, and return the means."""
+    rng, means = np.random.default_rng(1), []
+    with path.open("w") as file:
+        file.write("system,replication,value\n")
+        for system in range(systems):
+            values = rng.normal(100 + system / 100, 5, n)
+            means.append(values.mean())
+            file.writelines(f"s{system},{i},{float(v)!r}\n" for i, v in enumerate(values, 1))
+    return means
+
+
+def compared(path: Path, means: list[float], *flags: object) -> Usage:
+    usage = run(COMPARE, "compare", path, "--json", *flags)
+    found = [system["mean"] for system in json.loads(usage.output)["systems"]]
+    same(np.allclose(found, means, rtol=1e-13, atol=0), "the means")
+    return usage
+
+
+def growth(work: str, tiny: Usage, small: Usage, large: Usage) -> list[Row]:
+    """Ten million rows against one million, net of start-up."""
+    rows = []
+    for field, what, unit in (("seconds", "time", "s"), ("megabytes", "memory", "MB")):
+        base, one, ten = (getattr(usage, field) for usage in (tiny, small, large))
+        detail = f"{ten:,.1f} {unit} / {one:,.1f} {unit}, each less {base:,.1f} {unit} of start-up"
+        ratio = (ten - base) / (one - base)
+        rows.append(Row(f"{work}, 10M rows / 1M: {what}", detail, ratio, 11, at_most=True))
+    return rows
+
+
+def measure() -> list[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        path, page = Path(folder, "results.csv"), Path(folder, "report.html")
+        plain, paired = [], []
+        for n in (10, 100_000, 1_000_000):
+            means = write(path, SYSTEMS, n)
+            plain.append(compared(path, means))
+            paired.append(compared(path, means, "--block", "replication"))
+        peer = run(PANDAS, path)
+        same(np.allclose(json.loads(peer.output), means, rtol=1e-13, atol=0), "pandas' means")
+        flags = ("--control", "s0", "--delta", 0.5, "--report", page)
+        few = compared(path, write(path, 3, 10), *flags)
+        many = compared(path, write(path, 100, 1000), *flags)
+        path.write_bytes(b"system,value\n" + b"a,1\nb,2\n" * 10_000_001)
+        refused = run(COMPARE, "compare", path, status=2)
+        same("too many rows" in refused.output, refused.output)
+
+    def against(work: str, ours: Usage, other: Usage, target: float) -> Row:
+        detail = f"{ours.seconds:.1f} s / {other.seconds:.1f} s"
+        return Row(work, detail, ours.seconds / other.seconds, target, at_most=True)
+
+    return [
+        *growth("compare", *plain),
+        *growth("compare --block", *paired),
+        against("compare 10M rows / pandas reading them for their means", plain[-1], peer, 3),
+        against("compare with report, 100 systems × 1,000 / 3 × 10", many, few, 2),
+        against(
+            "refusing a file past the limit on rows / comparing 100 rows", refused, plain[0], 1
+        ),
+    ]

@@ -1,0 +1,158 @@
+"""Wide form: one column a system, or one row a system with its replications across."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from simverdict.errors import InputError
+from simverdict.readers import roles as kinds
+from simverdict.readers import vocabulary as words
+from simverdict.readers.choices import listing, quote
+from simverdict.readers.limits import check_systems
+from simverdict.readers.long import pick_statistic, system_labels
+from simverdict.readers.roles import Roles, headers, without
+from simverdict.readers.samples import Part, Sample
+from simverdict.readers.table import Column, Table
+from simverdict.readers.values import numbers
+
+
+def wide_form(roles: Roles) -> Part:
+    table, log = roles.table, roles.table.log
+    columns = roles.with_numbers
+    if roles.choices.layout is None:
+        _check_not_rows(roles)
+        if roles.replications_repeat() and not roles.block:
+            raise InputError(
+                f"replication numbers repeat, so one of {headers(columns)} may label the systems; "
+                "choose it with --system, or give --layout wide if each is a system"
+            )
+        columns = without(columns, _counter_in_disguise(roles, columns))
+        summaries = [c for c in columns if words.SUMMARY_COLUMN.fullmatch(c.name)]
+        if summaries and len(columns) - len(summaries) > 1:
+            log.warnings.append(
+                f"column {headers(summaries)} was taken for a summary and left out; give --layout "
+                "wide if it is a system"
+            )
+            columns = without(columns, summaries)
+    check_systems(len(columns))
+    _check_names(table, columns)
+    if empty := [c for c in roles.empty if c.named and not words.REMARK.fullmatch(c.name)]:
+        log.warnings.append(f"column {headers(empty)} has no values and was left out")
+    series = numbers(table, columns, roles.choices.decimal)
+    keys = roles.keys(np.any([~np.isnan(values) for values in series], axis=0))
+    roles.note_unused(columns)
+    samples = []
+    for column, values in zip(columns, series, strict=True):
+        end = len(values) - int(
+            column.blank[::-1].argmin()
+        )  # blanks under a short column are padding
+        samples.append(Sample(column.name, values[:end], None if keys is None else keys[:end]))
+    key = roles.replication.name if roles.replication and keys is not None else None
+    return Part(samples, "wide form, one column a system", None, key)
+
+
+def _counter_in_disguise(roles: Roles, columns: list[Column]) -> list[Column]:
+    """A column that goes 1, 2, 3, ... under a header that does not say what it is."""
+    long = len(roles.table.rows) >= 8
+    decimals = not all(c.whole for c in columns)
+    counting = [c for c in columns if kinds.counts(c) or (long and decimals and kinds.steps(c))]
+    others = without(columns, counting)
+    if not counting or not others:
+        return []
+    styles = {_style(column.name) for column in columns}
+    if columns[0].named and len(styles) == 1:
+        return []
+    if not long and (not decimals or len(others) == 1):
+        roles.table.log.warnings.append(
+            f"column {headers(counting)} counts up like a replication number but was read as a "
+            "system; leave it out with --ignore if it is none"
+        )
+        return []
+    roles.table.log.warnings.append(
+        f"column {headers(counting)} counts the rows and was left out; give --layout wide if it "
+        "is a system"
+    )
+    return counting
+
+
+def _style(name: str) -> str:
+    """What names of one series share: A, B and C, or plan 1 and plan 2."""
+    return re.sub(
+        r"\d+|(?<![A-Z])[A-Z]$|(?<![a-zA-Z])[a-z]$", lambda m: "A" if m[0].isupper() else "a", name
+    )
+
+
+def _check_names(table: Table, columns: list[Column]) -> None:
+    if repeated := [name for name, n in Counter(c.name for c in columns).items() if n > 1]:
+        raise InputError(f"several columns are called {listing(repeated)}; give each its own name")
+    if any(c.named for c in columns) and (unnamed := [c for c in columns if not c.named]):
+        raise InputError(
+            f"column {unnamed[0].name} has numbers but no name; name it, or give --ignore "
+            f"{unnamed[0].name}"
+        )
+
+
+def _check_not_rows(roles: Roles) -> None:
+    """A first column of distinct names may label replications, or systems."""
+    first = roles.table.columns[0]
+    if first not in roles.textual or len(first.texts) < len(roles.table.rows):
+        return
+    stems = {re.sub(r"[\W_]*\d+$", "", text) for text in first.texts}
+    if len(stems) > 1 or not words.REPLICATION.fullmatch(stems.pop()):
+        raise InputError(
+            f"each row has a name ({listing(first.texts, 3)}); give --layout rows if the rows are "
+            "the systems, or --layout wide if the columns are"
+        )
+
+
+def row_form(roles: Roles, across: list[Column], own_name: str, alone: bool) -> Part:
+    """Replications across the columns: a row is a system or, as Arena writes it, a statistic."""
+    table, choices = roles.table, roles.choices
+    named = roles.named_systems()
+    if len(across) > 1:
+        available = {*roles.free, *roles.empty}
+        columns = [c for c in across if c in available]
+    else:
+        columns = [c for c in roles.numeric if not words.SUMMARY_COLUMN.fullmatch(c.name)]
+    others = without(table.columns, columns + roles.counters + roles.empty)
+    statistics = [c for c in without(others, roles.system) if words.MEASURE.fullmatch(c.name)]
+    system = roles.system or named[:1]
+    labels = [c for c in without(others, system + statistics) if not c.numeric]
+    if not statistics and labels and (choices.value or (not alone and not system)):
+        statistics = labels[:1]
+    if not system and not statistics:
+        system = labels[:1] or [c for c in others[:1] if c is table.columns[0]]
+        if not system and choices.layout is None:
+            raise InputError(
+                f"columns such as {quote(across[0].name)} may be systems or replications; give "
+                "--layout wide or --layout rows"
+            )
+    measure, keep = None, np.ones(len(table.rows), bool)
+    if statistics:
+        measure, keep = pick_statistic(statistics[0], choices.value)
+    elif choices.value:
+        raise InputError(f"--value {quote(choices.value)} does not apply: each row is a system")
+    roles.note_unused([*columns, *system, *statistics[:1]])
+    if not columns:
+        raise InputError("no column holds numbers to compare")
+    check_systems(int(keep.sum()))
+    chosen = Table(columns + system, table.rows, table.log, table.usual_mark).take(keep)
+    columns, system = chosen.columns[: len(columns)], chosen.columns[len(columns) :]
+    grid = np.array(numbers(chosen, columns, choices.decimal)).T
+    if system:
+        codes, known = system_labels(chosen, system, np.isfinite(grid).sum(axis=1) > 0)
+        names = [known[code] if code >= 0 else "" for code in codes]
+    else:
+        names = [own_name if statistics else str(i + 1) for i in range(len(grid))]
+    if repeated := [name for name, n in Counter(filter(None, names)).items() if n > 1]:
+        what = quote(repeated[0] if system else measure or "")
+        raise InputError(f"several rows are called {what}; give each its own name")
+    filled = ~np.array([column.blank for column in columns]).T
+    samples = [
+        Sample(name, values[: len(cells) - int(cells[::-1].argmax())])
+        for name, values, cells in zip(names, grid, filled, strict=True)
+        if name
+    ]
+    layout = "one row a statistic" if statistics else "one row a system"
+    return Part(samples, f"{layout}, replications across", measure, None, own_name)
