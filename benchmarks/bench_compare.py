@@ -12,9 +12,11 @@ import numpy as np
 from harness import Row, same
 
 SYSTEMS = 10
-COMPARE = "from simverdict.cli.main import main; main()"
+# The first line printed is the CPU time of start-up, which takes in all that a comparison imports.
+START = "import time; print(time.process_time(), flush=True); "
+COMPARE = f"import scipy.stats, simverdict.api; from simverdict.cli.main import main; {START}main()"
 PANDAS = (
-    "import json, sys, pandas as pd; "
+    f"import json, sys, pandas as pd; {START}"
     "frame = pd.read_csv(sys.argv[1]); "
     "print(json.dumps(list(frame.groupby('system', sort=False)['value'].mean())))"
 )
@@ -23,6 +25,7 @@ PANDAS = (
 @dataclass(frozen=True)
 class Usage:
     seconds: float
+    start_up: float
     megabytes: float
     output: str
 
@@ -31,11 +34,11 @@ def run(code: str, *arguments: object, status: int = 0) -> Usage:
     """The CPU time and peak memory of a fresh interpreter."""
     command = [sys.executable, "-c", code, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
-        output = process.stdout.read().decode()
+        start_up, _, output = process.stdout.read().decode().partition("\n")
         _, ended, usage = os.wait4(process.pid, 0)
     same(os.waitstatus_to_exitcode(ended) == status, output[-300:])
     unit = 1e6 if sys.platform == "darwin" else 1e3
-    return Usage(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit, output)
+    return Usage(usage.ru_utime + usage.ru_stime, float(start_up), usage.ru_maxrss / unit, output)
 
 
 def write(path: Path, systems: int, n: int) -> list[float]:
@@ -51,7 +54,8 @@ def write(path: Path, systems: int, n: int) -> list[float]:
 
 
 def compared(path: Path, means: list[float], *flags: object) -> Usage:
-    usage = run(COMPARE, "compare", path, "--json", *flags)
+    runs = [run(COMPARE, "compare", path, "--json", *flags) for _ in range(2)]
+    usage = min(runs, key=lambda usage: usage.seconds - usage.start_up)
     found = [system["mean"] for system in json.loads(usage.output)["systems"]]
     same(np.allclose(found, means, rtol=1e-13, atol=0), "the means")
     return usage
@@ -59,13 +63,12 @@ def compared(path: Path, means: list[float], *flags: object) -> Usage:
 
 def growth(work: str, tiny: Usage, small: Usage, large: Usage) -> list[Row]:
     """Ten million rows against one million, net of start-up."""
-    rows = []
-    for field, what, unit in (("seconds", "time", "s"), ("megabytes", "memory", "MB")):
-        base, one, ten = (getattr(usage, field) for usage in (tiny, small, large))
-        detail = f"{ten:,.1f} {unit} / {one:,.1f} {unit}, each less {base:,.1f} {unit} of start-up"
-        ratio = (ten - base) / (one - base)
-        rows.append(Row(f"{work}, 10M rows / 1M: {what}", detail, ratio, 11, at_most=True))
-    return rows
+    one, ten = (usage.seconds - usage.start_up for usage in (small, large))
+    detail = f"{ten:.1f} s / {one:.1f} s, after {small.start_up:.1f} s of start-up"
+    time = Row(f"{work}, 10M rows / 1M: time", detail, ten / one, 11, at_most=True)
+    one, ten = (usage.megabytes - tiny.megabytes for usage in (small, large))
+    detail = f"{ten:,.0f} MB / {one:,.0f} MB, above {tiny.megabytes:,.0f} MB at start-up"
+    return [time, Row(f"{work}, 10M rows / 1M: memory", detail, ten / one, 11, at_most=True)]
 
 
 def measure() -> list[Row]:

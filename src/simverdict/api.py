@@ -55,11 +55,9 @@ class Comparison:
 
     def plot(self, kind: str = "means") -> "Figure":
         """A Matplotlib figure of the means, values, mcb, dunnett or tukey."""
-        from simverdict.report.comparison import PLOTS
+        from simverdict.report.comparison import plot
 
-        if kind not in PLOTS:
-            raise InputError(f"there is no plot {kind!r}; there are {', '.join(PLOTS)}")
-        return PLOTS[kind](self._findings)
+        return plot(self._findings, kind)
 
     def write_report(self, path: StrPath) -> None:
         """Write one HTML page with the answer, the tables and the plots, which works offline."""

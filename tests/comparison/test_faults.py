@@ -58,6 +58,11 @@ def test_numbers_as_labels_in_a_frame():
     result = compare(frame, control=3, best="min")
     assert (result.best, result.to_frame("dunnett")["system"][0]) == ("3", "2")
     assert compare(frame.set_index("servers")).best == "2"
+    assert compare(frame.assign(servers=np.float32(frame["servers"] / 10))).best == "0.2"
+
+
+def test_a_dict_may_hold_columns():
+    assert compare({"who": ["a", "a", "b", "b"], "y": [1.5, 2, 3, 4]}).best == "b"
 
 
 def test_a_label_that_pandas_has_turned_into_nan_is_not_dropped():
@@ -90,7 +95,7 @@ def test_identical_systems(values, block):
     assert (result.best, result.could_be_best) == ("b", ["b", "a"])
     assert (result.to_dict()["anova"]["p"], result.to_dict()["tukey"][0]["p"]) == (1, 1)
     assert warned(result, "identical values")
-    assert str(result).startswith('"b" and "a" tie')
+    assert str(result).startswith("'b' and 'a' tie")
 
 
 def test_a_tie_for_best_does_not_hang_on_the_order_of_summation():
@@ -262,4 +267,4 @@ def test_any_small_data_give_valid_json_and_mirror_under_negation(samples, block
     json.dumps(up.to_dict(), allow_nan=False)
     assert up.best in up.could_be_best
     assert (up.best, up.could_be_best) == (down.best, down.could_be_best)
-    assert f'"{up.best}"' in str(up)
+    assert f"'{up.best}'" in str(up)

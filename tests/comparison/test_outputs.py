@@ -52,6 +52,7 @@ def test_labels_stay_text_in_the_page_and_its_plots(awkward, tmp_path):
 def test_a_plot_can_be_saved_by_the_user(awkward, kind):
     figure = awkward.plot(kind)
     figure.savefig(io.BytesIO(), format="png", dpi=30)
+    assert "</svg>" in figure._repr_svg_()
     assert any("$x^$" in tick.get_text() for tick in figure.axes[0].get_yticklabels())
 
 
@@ -75,7 +76,7 @@ def test_unknown_tables_and_plots_list_the_known(awkward):
 def test_the_answer_comes_first_and_says_the_direction(results, capsys):
     assert invoke(["compare", "results.csv", "--best", "min"]) == 0
     first = " ".join(capsys.readouterr().out.split("\n\n")[0].split())
-    assert first.startswith('The sample best is "new", with the smallest mean wait, 3.13')
+    assert first.startswith("The sample best is 'new', with the smallest mean wait, 3.13")
     assert "Smaller counts as better" in first
     assert "With 95% confidence it is the best" in first
 

@@ -128,7 +128,7 @@ def test_rinotts_constant_as_banks_tabulates_it():
     for entry in json.loads((REFERENCE / "expected.json").read_text())["rinott"]["entries"]:
         data = dict(enumerate(rng.normal(size=(entry["k"], entry["n0"]))))
         plan = compare(data, delta=1, alpha=1 - entry["pstar"]).to_dict()["plan"]
-        assert plan["critical"] == pytest.approx(entry["h"], abs=0.003)
+        assert plan["rinott_critical"] == pytest.approx(entry["h"], abs=0.003)
 
 
 @outside
@@ -166,9 +166,21 @@ def test_the_tables_match_scipy_for_unequal_sizes():
         upper = hsd.confidence_interval(0.9).high
         for row, at in zip(result[table], [(0, 1), (0, 2), (1, 2)], strict=True):
             assert (row["upper"], row["p"]) == pytest.approx((upper[at], hsd.pvalue[at]), rel=1e-6)
-    h = constants.rinott(3, 6, 0.9)
-    totals = [max(len(s), math.ceil((h * s.std(ddof=1) / 1.5) ** 2)) for s in samples]
-    assert [row["total"] for row in result["replications"]] == totals
+
+
+def test_further_replications_go_to_the_contenders():
+    rng = np.random.default_rng(6)
+    samples = [rng.normal(mean, sd, n) for mean, sd, n in ((0, 2, 10), (0, 3, 14), (50, 4, 12))]
+    result = compare(dict(enumerate(samples)), best="min", alpha=0.1, delta=0.5)
+    table = result.to_frame("replications")
+
+    def totals(pstar):
+        h = constants.rinott(3, 10, pstar)
+        return [math.ceil((h * sample.std(ddof=1) / 0.5) ** 2) for sample in samples]
+
+    assert list(table["total"]) == [*totals(0.95)[:2], 12]
+    assert list(table["rinott_total"]) == totals(0.9)
+    assert f"Make {sum(totals(0.95)[:2]) - 24:,} more replications" in str(result)
 
 
 @pytest.mark.skipif(not NIST.exists(), reason="this SciPy ships no test data")

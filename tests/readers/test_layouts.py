@@ -100,6 +100,14 @@ def test_repeating_replication_numbers_rule_out_wide_form(read):
         read("rep,servers,served\n1,2,51\n1,3,67\n2,3,64\n2,2,55\n")
 
 
+def test_a_header_that_could_name_labels_may_name_a_system(read):
+    assert read("Control,Treatment\n12,15\n14,17\n11,19\n13,15\n").names == ["Control", "Treatment"]
+
+
+def test_one_value_for_each_numeric_label_is_not_read_as_two_systems_unremarked(read):
+    assert "'servers' counts up" in read("servers,wait\n2,5.5\n3,2.25\n4,1.5\n").log.warnings[0]
+
+
 def test_shuffled_numeric_labels_are_not_taken_for_a_system(values):
     text = "servers,wait\n" + "".join(f"{s},{i}.5\n" for i, s in enumerate("2332223323"))
     with pytest.raises(InputError, match="--system 'servers' if so, or --layout wide"):

@@ -104,7 +104,7 @@ def analyse(samples: Samples, question: Question) -> Findings:
     tests = _tests(anova, summary)
     tables = {"systems": _systems(samples, summary, subset.keep, alpha)}
     if question.delta is not None:
-        tables["replications"], tests["plan"] = _plan(names, summary, matrix, question.delta, alpha)
+        tables["replications"], tests["plan"] = _plan(names, summary, matrix, question)
     tables["mcb"] = _mcb(names, summary, anova.error, question)
     if control is not None:
         against = procedures.dunnett(summary, control, alpha, error=anova.error)
@@ -171,17 +171,12 @@ def _ranking(lead: np.ndarray, summary: Summary) -> tuple[list[int], list[int]]:
     return ranking.tolist(), np.flatnonzero(tied).tolist()
 
 
-def _positive(p: np.ndarray, statistic: np.ndarray) -> np.ndarray:
-    """A p-value too small for a double is given as the smallest double; 0 means no noise at all."""
-    return np.where(np.isfinite(statistic), np.maximum(p, math.ulp(0.0)), p)
-
-
 def _f_test(test: FTest) -> dict[str, Any]:
     return {
         "F": float(test.f),
         "df_between": int(test.df_between),
         "df_within": np.asarray(test.df_within).item(),
-        "p": float(_positive(test.p, test.f)),
+        "p": float(diagnostics.positive_p(test.p, test.f)),
     }
 
 
@@ -214,18 +209,31 @@ def _systems(samples: Samples, summary: Summary, keep: np.ndarray, alpha: float)
 
 
 def _plan(
-    names: list[str], summary: Summary, matrix: np.ndarray | None, delta: float, alpha: float
+    names: list[str], summary: Summary, matrix: np.ndarray | None, question: Question
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The second stage of a procedure whose guarantee holds for any variances and covariances."""
+    assert question.delta is not None
+    goal = question.delta, 1 - question.alpha
+    size: procedures.SampleSize
     if matrix is None:
-        procedure, size = "rinott", procedures.rinott_size(summary, delta, 1 - alpha)
+        # Screening spares the systems that are far behind, which Rinott alone would run on.
+        procedure, size = "nsgs", procedures.nsgs_size(summary, *goal, best=question.best)
+        rinott = procedures.rinott_size(summary, *goal)
+        more = {
+            "contender": size.keep,
+            "rinott_total": rinott.n,
+            "rinott_further": rinott.n - summary.n,
+        }
+        constants = {"critical": size.critical, "rinott_critical": rinott.critical}
     else:
         procedure = "nelson_matejcik"
-        size = procedures.nelson_matejcik_size(matrix, delta, 1 - alpha, method="bonferroni")
+        size = procedures.nelson_matejcik_size(matrix, *goal, method="bonferroni")
+        more, constants = {}, {"critical": size.critical}
     further = size.n - summary.n
-    table = pd.DataFrame({"system": names, "n": summary.n, "total": size.n, "further": further})
-    critical = float(np.asarray(size.critical))
-    return table, {"procedure": procedure, "critical": critical, "further": int(further.sum())}
+    table = {"system": names, "n": summary.n, "total": size.n, "further": further, **more}
+    return pd.DataFrame(table), plain(
+        {"procedure": procedure, "further": further.sum(), **constants}
+    )
 
 
 def _mcb(
@@ -246,7 +254,7 @@ def _pairs(names: list[str], pairs: Comparisons) -> pd.DataFrame:
             "diff": pairs.estimate,
             "lower": pairs.lower,
             "upper": pairs.upper,
-            "p": _positive(pairs.p, pairs.t),
+            "p": diagnostics.positive_p(pairs.p, pairs.t),
         }
     )
 

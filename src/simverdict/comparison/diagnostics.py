@@ -1,9 +1,11 @@
 """Whether the data suit the procedures, and what to do where they do not."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from simverdict.procedures import Summary, bartlett, blocked_anova, covariance_check, shapiro_wilk
 from simverdict.readers import Samples
@@ -29,6 +31,18 @@ class Check:
     advice: str
 
 
+def positive_p(p: ArrayLike, statistic: ArrayLike) -> np.ndarray:
+    """A p-value too small for a double is given as the smallest double; 0 means no noise at all."""
+    return np.where(np.isfinite(statistic), np.maximum(p, math.ulp(0.0)), p)
+
+
+def _tested(name: str, test: str, statistic: ArrayLike, p: ArrayLike, advice: str) -> Check:
+    """The outcome of a test, with the `advice` if it fails."""
+    value = float(positive_p(p, statistic))
+    passed = value >= LEVEL
+    return Check(name, test, float(np.asarray(statistic)), value, passed, "" if passed else advice)
+
+
 def checks(samples: Samples, summary: Summary, blocked: bool) -> list[Check]:
     if not blocked:
         return [_normality(samples.names, list(samples.values)), _equal_variances(samples, summary)]
@@ -52,35 +66,29 @@ def _normality(names: list[str], series: list[np.ndarray]) -> Check:
         return Check(name, test, np.nan, np.nan, None, "It needs three values that vary.")
     worst = min(tested, key=lambda label: float(tested[label].p))
     p = min(1.0, len(tested) * float(tested[worst].p))
-    advice = "No sign of departure from normality."
-    if p < LEVEL:
-        advice = f"The values of {quote(worst)} do not look normal. " + (
-            f"With {MANY} or more replications each, the means are probably near enough to "
-            "normal; if the values are very skewed, average them in batches and compare again."
-            if min(map(len, series)) >= MANY
-            else "Take the confidence levels as rough, look for outliers, and make longer or "
-            "more runs, or average the replications in batches."
-        )
-    return Check(name, test, float(tested[worst].statistic), p, p >= LEVEL, advice)
+    advice = f"The values of {quote(worst)} do not look normal. " + (
+        f"With {MANY} or more replications each, the means are probably near enough to normal; "
+        "if the values are very skewed, average them in batches and compare again."
+        if min(map(len, series)) >= MANY
+        else "Take the confidence levels as rough, look for outliers, and make longer or more "
+        "runs, or average the replications in batches."
+    )
+    return _tested(name, test, tested[worst].statistic, p, advice)
 
 
 def _equal_variances(samples: Samples, summary: Summary) -> Check:
     name, test = "equal variances", "Bartlett"
     if not summary.variance.any():
         return Check(name, test, np.nan, np.nan, None, "No system varies.")
-    result = bartlett(summary)
-    advice = "No sign of unequal variances."
-    if result.p < LEVEL:
-        least, most = (samples.names[i] for i in (summary.sd.argmin(), summary.sd.argmax()))
-        advice = (
-            f"The variances differ: the standard deviation is {summary.sd.min():.3g} for "
-            f"{quote(least)} and {summary.sd.max():.3g} for {quote(most)}. Rely on Welch and "
-            "Games-Howell, not on ANOVA, Tukey, MCB or Dunnett. The answer does not assume equal "
-            "variances."
-        )
-    return Check(
-        name, test, float(result.statistic), float(result.p), bool(result.p >= LEVEL), advice
+    least, most = (samples.names[i] for i in (summary.sd.argmin(), summary.sd.argmax()))
+    advice = (
+        f"The variances differ: the standard deviation is {summary.sd.min():.4g} for "
+        f"{quote(least)} and {summary.sd.max():.4g} for {quote(most)}. Rely on Welch and "
+        "Games-Howell, not on ANOVA, Tukey, MCB or Dunnett. The answer does not assume equal "
+        "variances."
     )
+    result = bartlett(summary)
+    return _tested(name, test, result.statistic, result.p, advice)
 
 
 def _equal_spread(residuals: np.ndarray) -> Check:
@@ -89,16 +97,12 @@ def _equal_spread(residuals: np.ndarray) -> Check:
     if summary.k == 2 or not summary.variance.any():
         why = "Two paired systems do not need it." if summary.k == 2 else "No difference varies."
         return Check(name, test, np.nan, np.nan, None, why)
-    result = bartlett(summary)
-    advice = "No sign that some differences vary more than others."
-    if result.p < LEVEL:
-        advice = (
-            "Some differences vary more than others. Rely on the paired Bonferroni intervals, "
-            "not on ANOVA, Tukey, MCB or Dunnett. The answer does not assume equal variances."
-        )
-    return Check(
-        name, test, float(result.statistic), float(result.p), bool(result.p >= LEVEL), advice
+    advice = (
+        "Some differences vary more than others. Rely on the paired Bonferroni intervals, not on "
+        "ANOVA, Tukey, MCB or Dunnett. The answer does not assume equal variances."
     )
+    result = bartlett(summary)
+    return _tested(name, test, result.statistic, result.p, advice)
 
 
 def constant_warnings(names: list[str], summary: Summary, blocked: bool, error: float) -> list[str]:

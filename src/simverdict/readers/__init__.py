@@ -1,9 +1,12 @@
 """Users' files and frames, as they come, to one sample of values for each system.
 
-A source becomes a `Table` (`decoding`, `delimited`, `workbooks`, `memory`, with `header`), loses
-the rows that are not data (`cleaning`), and is split by system (`roles`, `layouts`, `long`,
-`wide`, `values`, `samples`).
-Each step settles what the data show and refuses what they leave open.
+Each step settles what the data show and refuses what they leave open:
+
+1. A source becomes a `table`: `decoding`, `delimited` and `body`, `workbooks` or `memory`.
+   `header` finds where the table starts.
+2. `cleaning` drops the rows that are not replications.
+3. `roles` and `layouts` say which column is which; `long` and `wide` split the `values` by system.
+4. `samples` gathers the sources, drops what is missing, and lines up the blocks.
 """
 
 from simverdict.readers.choices import Choices

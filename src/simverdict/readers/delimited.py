@@ -3,25 +3,23 @@
 import csv
 import io
 import re
-import warnings
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from simverdict.errors import InputError
 from simverdict.readers import limits
+from simverdict.readers.body import Body, too_long
 from simverdict.readers.choices import Choices, Log, count, quote
 from simverdict.readers.header import HEAD_ROWS, locate, name_columns
 from simverdict.readers.numerals import is_number
-from simverdict.readers.table import Column, ColumnBuilder, Table
+from simverdict.readers.table import Table
 from simverdict.readers.vocabulary import tidy
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a separator that no file has
 _HEAD_CELLS = 20_000
-_CHUNK_CELLS = 500_000
 # "#1" and "#N/A" are cells, and so is "#" above a column of row numbers.
 _REMARK = re.compile(rb"\n(?:#(?![0-9,;\t]|[A-Z/0]+[!?]|N/A)|```|//)[^\n]*")
 
@@ -34,17 +32,17 @@ class _Split:
     rows: list[list[str]]
     ends: list[int]
 
-    @property
+    @cached_property
     def data(self) -> list[int]:
         return [i for i, row in enumerate(self.rows) if any(map(is_number, row))]
 
-    @property
+    @cached_property
     def digits(self) -> int:
         """How much of the text this separator sets free as numbers."""
         cells = (cell for row in self.rows if len(row) > 1 for cell in row if is_number(cell))
         return sum(sum(map(str.isdigit, cell)) for cell in cells)
 
-    @property
+    @cached_property
     def regular(self) -> bool:
         """Whether a row of words stands above rows of numbers, all of its width."""
         data = self.data
@@ -72,8 +70,7 @@ def read(data: bytes, choices: Choices, log: Log) -> Table:
     header = locate(rows, textual, choices.header, log)
     width = _width(split, header.names, header.body)
     skipped = split.ends[header.body - 1] if header.body else 0
-    limits.check_shape(data.count(b"\n") - skipped, width)
-    columns = _body(data, split.separator, skipped, width)
+    columns = Body(data, split.separator, skipped, width).columns()
     name_columns(columns, header.names)
     if split.separator not in (",", _ONE_COLUMN):
         log.notes.append(f"fields are separated by {_NAMES.get(split.separator, split.separator)}")
@@ -84,7 +81,7 @@ def read(data: bytes, choices: Choices, log: Log) -> Table:
 
 def _without_comments(data: bytes, log: Log) -> tuple[bytes, tuple[int, str] | None]:
     """Blank the comment lines. The last one above the data is returned: it may be the header."""
-    if not any(sign in data for sign in (b"#", b"```", b"//")):
+    if not any(sign in data for sign in (b"#", b"`", b"/")):
         return data, None
     data = b"\n" + data
     top = re.match(rb"(?:\n(?:(?:#|```|//)[^\n]*)?(?=\n))*", data)
@@ -119,13 +116,14 @@ def _restore_header(rows: list[list[str]], split: _Split, comment: tuple[int, st
 
 def _first_lines(data: bytes) -> list[str]:
     lines: list[str] = []
-    cells = filled = 0
+    width = filled = 0
     for line in io.BytesIO(data):
         fields = 1 + max(line.count(separator.encode()) for separator in "\t;,|")
         limits.check_shape(1, fields)
         lines.append(line.decode())
-        cells, filled = cells + fields, filled + bool(line.strip())
-        if filled >= HEAD_ROWS or (cells > _HEAD_CELLS and filled > 10) or len(lines) > 100_000:
+        width, filled = max(width, fields), filled + bool(line.strip())
+        cells = width * len(lines)
+        if filled >= HEAD_ROWS or cells > _HEAD_CELLS * (1 if filled > 10 else 20):
             break
     return lines
 
@@ -140,7 +138,7 @@ def _split(lines: list[str], separator: str) -> _Split:
             rows.append([tidy(cell) for cell in row])
             ends.append(reader.line_num)
     except csv.Error:  # an enormous field: the wrong separator, or an open quote
-        return _Split(separator, [["?"]], [1])
+        return _Split(separator, [["(a field too long to read)"]], [1])
     return _Split(separator, rows, ends)
 
 
@@ -183,72 +181,13 @@ def _width(split: _Split, names: list[str] | None, body: int) -> int:
     width = len(names) if names else max(len(row) for _, row in rows)
     for line, row in rows:
         if any(map(is_number, row[width:])):
-            raise InputError(_too_long(line, width))
+            raise InputError(too_long(line, width))
         if split.separator == " " and len(row) != width:
             raise InputError(
                 f"row {line} has {count(len(row), 'field')} between spaces, not {width}; write "
                 "NA for a missing value and quote names with spaces, or save as CSV"
             )
     return max(width, *map(len, split.rows[body:]), 1)
-
-
-def _too_long(line: object, width: int) -> str:
-    return (
-        f"row {line} has more fields than the {width} of the header; quote any label or number "
-        "that holds the separator, and name every column"
-    )
-
-
-def _body(data: bytes, separator: str, skipped: int, width: int) -> list[Column]:
-    stream = io.BytesIO(data)
-    for _ in islice(stream, skipped):
-        pass
-    start = stream.tell()
-    # The spare column catches a long row, which pandas lets through at the start of a chunk.
-    builders = [ColumnBuilder("") for _ in range(width + 1)]
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", pd.errors.ParserWarning)
-            for chunk in pd.read_csv(
-                _Padded(stream, (("x" + separator) * width + "x\n").encode()),
-                sep=r"\s+" if separator == " " else separator,
-                header=0,
-                index_col=False,
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-                chunksize=max(4 * limits.MAX_SYSTEMS, _CHUNK_CELLS // width),
-            ):
-                for builder, cells in zip(builders, chunk.to_numpy().T, strict=True):
-                    builder.add(cells)
-    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
-        if long := re.search(r"in line (\d+), saw", str(error)):
-            raise InputError(_too_long(int(long[1]) + skipped - 1, width)) from None
-        if opened := re.search(r"inside string starting at row (\d+)", str(error)):
-            raise InputError(
-                f"a quote opens in row {int(opened[1]) + skipped} and never closes"
-            ) from None
-        line = data.count(b"\n", 0, start) + 1
-        raise InputError(_too_long(f"{line} or a later one", width)) from None
-    *columns, spare = (builder.finish() for builder in builders)
-    if not spare.blank.all():
-        raise InputError(_too_long(skipped + 1 + int(spare.blank.argmin()), width))
-    return columns
-
-
-class _Padded(io.RawIOBase):
-    """A stream behind a made-up header, which tells pandas the width without a copy of the data."""
-
-    def __init__(self, stream: io.BytesIO, header: bytes) -> None:
-        self.parts = io.BytesIO(header), stream
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: bytearray) -> int:  # type: ignore[override]
-        return self.parts[0].readinto(buffer) or self.parts[1].readinto(buffer)
 
 
 def _check_last_line(data: bytes, separator: str, log: Log) -> None:

@@ -83,8 +83,8 @@ class _Head:
         self.word = ~self.number & [[not is_missing(cell) for cell in row] for row in self.rows]
         data = np.flatnonzero(self.number.any(axis=1))
         if not len(data):
-            first = listing(filter(None, rows[self.filled[0]]), 5)
-            raise NoNumbersError(f"it has no rows of numbers; its first row is {first}")
+            shown = " and then ".join(listing(filter(None, rows[i]), 5) for i in self.filled[:2])
+            raise NoNumbersError(f"it has no rows of numbers; it starts with {shown}")
         # The later rows show what the table is like; the earlier may be details of the export.
         late = data[len(data) // 3 :]
         numbers, words = self.number[late].sum(axis=0), self.word[late].sum(axis=0)

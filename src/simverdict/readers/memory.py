@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from simverdict.errors import InputError
 from simverdict.readers import limits
 from simverdict.readers.choices import Choices, listing, quote
+from simverdict.readers.numerals import is_number
 from simverdict.readers.roles import BY_ORDER
 from simverdict.readers.samples import Part, Sample
 from simverdict.readers.table import Column, Table, all_stored, mixed_column, spelled
@@ -26,6 +28,8 @@ def label(key: object) -> str:
 
 def _column(name: str, series: pd.Series) -> Column:
     kind = series.dtype.kind
+    if series.dtype == np.float32 and series.nunique() <= min(limits.MAX_SYSTEMS, len(series) / 2):
+        series = series.map({x: float(str(x)) for x in series.unique()})  # 0.1, not 0.10000000149
     if kind == "f" or (kind in "iu" and not series.abs().max() >= 2**53):
         return Column(name, all_stored(len(series)), [], series.to_numpy(float, na_value=np.nan))
     if kind == "b" and not series.hasnans:
@@ -69,9 +73,15 @@ def _series(name: str, values: Any) -> pd.Series:
 def is_table(data: Mapping[Any, Any], choices: Choices) -> bool:
     """Whether the keys of a mapping are the columns of a table, and not systems."""
     keys = {label(key).casefold() for key in data}
-    return bool(choices.system or choices.value or choices.layout or choices.ignore) or (
-        {"system", "value"} <= keys or (choices.block or "").casefold() in keys - {""}
-    )
+    if choices.system or choices.value or choices.layout or choices.ignore:
+        return True
+    named = {"system", "value"} <= keys or (choices.block or "").casefold() in keys - {""}
+    return named or any(_holds_labels(values) for values in data.values())
+
+
+def _holds_labels(values: Any) -> bool:
+    cells = list(islice(values, 5)) if isinstance(values, list | tuple | pd.Series) else []
+    return bool(cells) and all(isinstance(c, str) and not is_number(c) for c in cells)
 
 
 def as_frame(data: Mapping[Any, Any]) -> pd.DataFrame:

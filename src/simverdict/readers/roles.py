@@ -100,7 +100,7 @@ class Roles:
         if not all(c.whole for c in self.numeric):
             return factors
         # Among counts, a column stands out as labels only by having each equally often.
-        balanced = [c for c in factors if np.ptp(np.bincount(labels(c)[0])) == 0]
+        balanced = [c for c in factors if _balanced(c)]
         return balanced if len(factors) < len(self.numeric) else []
 
     def keys(self, has_value: Mask) -> np.ndarray | None:
@@ -219,13 +219,21 @@ def _rises(column: Column) -> bool:
     return bool((np.diff(column.rough) > 0).all())
 
 
-def _repeats(column: Column) -> bool:
+def _labelled(column: Column) -> Codes:
     codes = labels(column)[0]
-    return codes.min() >= 0 and np.bincount(codes).min() > 1
+    return codes[codes >= 0]
+
+
+def _repeats(column: Column) -> bool:
+    return np.bincount(_labelled(column)).min() > 1
+
+
+def _balanced(column: Column) -> bool:
+    return np.ptp(np.bincount(_labelled(column))) == 0
 
 
 def _patterned(column: Column) -> bool:
-    codes, names = labels(column)
+    codes, names = _labelled(column), labels(column)[1]
     changes = np.flatnonzero(np.diff(codes))
     runs = codes[np.append(0, changes + 1)]
     if len(runs) == len(names):
@@ -235,10 +243,16 @@ def _patterned(column: Column) -> bool:
 
 
 def _is_system_name(column: Column) -> bool:
-    """A header such as Scenario; but Plan above measurements is a system in wide form."""
+    """A header such as Scenario; but Treatment above measurements is a system in wide form."""
     if not words.SYSTEM.fullmatch(column.name):
         return False
-    return not column.numeric or column.whole or groups(column)
+    if not column.numeric:
+        return True
+    if column.name.casefold().startswith(("system", "scenario")):
+        return column.whole or groups(column)
+    if column.labels is None or not _repeats(column):
+        return False
+    return _patterned(column) or _balanced(column)
 
 
 def _names_na(column: Column) -> bool:

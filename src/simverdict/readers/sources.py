@@ -45,7 +45,7 @@ def read(data: Any, choices: Choices) -> Samples:
 
 def _from_memory(data: Any, choices: Choices, log: Log) -> tuple[str, list[Part]]:
     if isinstance(data, Mapping):
-        return "a mapping", [memory.from_mapping(data, choices)]
+        return "a dict", [memory.from_mapping(data, choices)]
     table = clean(memory.from_frame(data, choices))
     part = arrange(table, choices, "the DataFrame", alone=True)
     log.absorb(table.log, "")

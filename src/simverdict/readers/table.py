@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -53,11 +54,14 @@ class Column:
     named: bool = True
 
     def take(self, keep: Mask) -> "Column":
-        used, codes = np.unique(np.append(self.codes[keep], -1), return_inverse=True)
+        codes = self.codes[keep]
+        used = np.zeros(len(self.texts) + 1, bool)
+        used[codes] = True
+        recode = np.append(np.cumsum(used[:-1]) - 1, -1).astype(np.int32)
         return replace(
             self,
-            codes=(codes[:-1] - 1).astype(np.int32),
-            texts=[self.texts[code] for code in used[1:]],
+            codes=recode[codes],
+            texts=list(compress(self.texts, used)),
             stored=None if self.stored is None else self.stored[keep],
         )
 
@@ -175,39 +179,47 @@ class Table:
         return replace(self, columns=[c.take(keep) for c in self.columns], rows=self.rows[keep])
 
 
-class ColumnBuilder:
-    """Collects a column chunk by chunk, and keeps text only where it may be needed."""
+def bulk(cells: NDArray[np.object_]) -> tuple[Floats, str] | None:
+    """The numbers and their decimal mark, if `cells` are bare numbers too varied to be labels."""
+    varied = len(set(cells[: 2 * MAX_SYSTEMS])) > MAX_SYSTEMS + 1
+    return numerals.plain(cells.tolist()) if varied else None
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+
+class ColumnBuilder:
+    """Collects a column of at most `capacity` cells, and keeps text only where it may be needed."""
+
+    def __init__(self, capacity: int) -> None:
+        self.capacity, self.size = capacity, 0
         self.texts: dict[str, int] = {}
         self.marks: set[str] = set()
-        self.chunks: list[Codes | Floats] = []
+        self.codes: Codes | None = None
+        self.stored: Floats | None = None
 
-    def add(self, cells: NDArray[np.object_]) -> None:
-        varied = len(set(cells[: 2 * MAX_SYSTEMS])) > MAX_SYSTEMS + 1
-        if varied and (quick := numerals.plain(cells.tolist())):
-            self.chunks.append(quick[0])
-            self.marks.update(quick[1])
+    def add_text(self, cells: NDArray[np.object_]) -> None:
+        if quick := bulk(cells):
+            self.add_numbers(*quick)
             return
+        if self.codes is None:
+            self.codes = np.full(self.capacity, -1, np.int32)
         codes, distinct = pd.factorize(cells)
         recode = [self.texts.setdefault(tidy(text), len(self.texts)) for text in distinct]
-        self.chunks.append(np.array(recode, np.int32)[codes])
+        self.codes[self._next(len(cells))] = np.array(recode, np.int32)[codes]
+
+    def add_numbers(self, values: Floats, mark: str) -> None:
+        if self.stored is None:
+            self.stored = np.full(self.capacity, np.nan)
+        self.stored[self._next(len(values))] = values
+        if ((np.trunc(values) < values) | (np.trunc(values) > values)).any():
+            self.marks.update(mark)
+
+    def _next(self, cells: int) -> slice:
+        self.size += cells
+        return slice(self.size - cells, self.size)
 
     def finish(self) -> Column:
-        size = sum(map(len, self.chunks))
-        kinds = {chunk.dtype.kind for chunk in self.chunks}
-        stored = np.empty(size) if "f" in kinds else None
-        codes = np.empty(size, np.int32) if kinds != {"f"} else all_stored(size)
-        while self.chunks:
-            chunk = self.chunks.pop()
-            part, is_text = slice(size - len(chunk), size), chunk.dtype.kind == "i"
-            if kinds != {"f"}:
-                codes[part] = chunk if is_text else -1
-            if stored is not None:
-                stored[part] = np.nan if is_text else chunk
-            size -= len(chunk)
-        return Column(self.name, codes, list(self.texts), stored, self.marks)
+        codes = all_stored(self.size) if self.codes is None else self.codes[: self.size]
+        stored = None if self.stored is None else self.stored[: self.size]
+        return Column("", codes, list(self.texts), stored, self.marks)
 
 
 def all_stored(size: int) -> Codes:

@@ -47,7 +47,9 @@ _STATISTIC = (
     r"|maximum|count|half width|summe|gesamt|mittelwert|moyenne|promedio"
 )
 SUMMARY_COLUMN = _any_of(rf"({_STATISTIC})\.?")
-SUMMARY_ROW = _any_of(rf"(overall )?({_STATISTIC}|n|all|(\d+ % )?ci( \w+)?|(lower|upper).*)[.:]?")
+SUMMARY_ROW = _any_of(
+    rf"(overall )?({_STATISTIC}|n|all|(\d+ % )?ci( \w+)?|(lower|upper) (\d+ %|ci|limit|bound).*)[.:]?"
+)
 
 
 def find(wanted: str, names: Sequence[str], flag: str, kind: str = "column") -> int:

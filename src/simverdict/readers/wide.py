@@ -56,14 +56,14 @@ def _counter_in_disguise(roles: Roles, columns: list[Column]) -> list[Column]:
     """A column that goes 1, 2, 3, ... under a header that does not say what it is."""
     long = len(roles.table.rows) >= 8
     decimals = not all(c.whole for c in columns)
-    counting = [c for c in columns if kinds.counts(c) or (long and decimals and kinds.steps(c))]
+    counting = [c for c in columns if kinds.counts(c) or (decimals and kinds.steps(c))]
     others = without(columns, counting)
     if not counting or not others:
         return []
     styles = {_style(column.name) for column in columns}
     if columns[0].named and len(styles) == 1:
         return []
-    if not long and (not decimals or len(others) == 1):
+    if not long and not (decimals and len(others) > 1 and all(map(kinds.counts, counting))):
         roles.table.log.warnings.append(
             f"column {headers(counting)} counts up like a replication number but was read as a "
             "system; leave it out with --ignore if it is none"

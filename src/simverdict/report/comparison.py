@@ -1,5 +1,7 @@
 """The plots and the page of a comparison."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -85,7 +87,7 @@ def tukey_plot(findings: Findings) -> Figure:
     if not 0 < len(table) <= MOST_PAIRS:
         raise InputError(f"the Tukey plot shows at most {MOST_PAIRS} pairs; use the MCB plot")
     names = [
-        f"{figures.label(a, 16)} − {figures.label(b, 16)}"
+        f"{figures.label(a, max(16, 33 - len(b)))} − {figures.label(b, max(16, 33 - len(a)))}"
         for a, b in zip(table["a"], table["b"], strict=True)
     ]
     return _differences_plot(table, names, "difference of means")
@@ -98,6 +100,19 @@ PLOTS = {
     "dunnett": dunnett_plot,
     "tukey": tukey_plot,
 }
+
+
+def plot(findings: Findings, kind: str) -> Figure:
+    """One of `PLOTS`, which a notebook shows whether or not pyplot has been imported."""
+    if kind not in PLOTS:
+        raise InputError(f"there is no plot {kind!r}; there are {', '.join(PLOTS)}")
+    figure = PLOTS[kind](findings)
+    vars(figure)["_repr_svg_"] = partial(_svg_text, figure)
+    return figure
+
+
+def _svg_text(figure: Figure) -> str:
+    return figures.svg(figure).decode()
 
 
 def page(findings: Findings) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from simverdict.comparison import Findings
 from simverdict.report.page import MISSING, fixed, listed, number, percent
@@ -79,7 +80,7 @@ class Wording:
         if len(findings.tied) > 1:
             first = f"{_some(findings.tied)} tie for {extreme}."
         else:
-            first = f'The sample best is "{findings.best}", with {extreme}.'
+            first = f"The sample best is '{findings.best}', with {extreme}."
         first += (
             " Larger counts as better (--best min reverses that)."
             if larger
@@ -109,36 +110,43 @@ class Wording:
                 )
             return
         further, goal = self.findings.tests["plan"]["further"], f"{self.question.delta:g}"
-        promise = f"the best, or within {goal} of it, with probability at least {self.level}"
+        promise = (
+            f"If the best system leads by {goal} or more, this picks it with probability at least "
+            f"{self.level}."
+        )
         if not further:
-            yield f"No more replications are needed: the sample best is {promise}."
+            enough = f"For a difference of {goal} no more runs are needed: choose the sample best."
+            yield f"{enough} {promise}"
             return
         table = self.findings.tables["replications"].iloc[self.findings.ranking]
-        if self.question.block is not None:
-            each = f"{table['further'].iloc[0]:,} of each system, on common random numbers"
-        elif len(table) <= 6:
-            each = listed(
-                [f'{n:,} of "{name}"' for name, n in table[["system", "further"]].to_numpy() if n]
-            )
-        else:
-            least, most = table["further"].min(), table["further"].max()
-            each = f"{least:,} to {most:,} a system, as listed below"
-        plan = f"{further:,} more replication{'s' * (further > 1)}: {each}"
+        plan = f"{further:,} more replication{'s' * (further > 1)}: {self._shares(table)}"
         if kept == 1:
             yield (
-                f"So it needs no more runs. The two-stage guarantee for a difference of {goal}, "
-                f"which takes no credit for the lead seen here, would call for {plan}."
+                "So it needs no more runs. The stricter two-stage procedure for a difference of "
+                f"{goal} would call for {plan}."
             )
         else:
-            yield f"Make {plan}. The system with the best overall mean is then {promise}."
+            who = "system" if self.question.block else "contender"
+            yield f"Make {plan}. Then choose the {who} with the best overall mean. {promise}"
+
+    def _shares(self, table: pd.DataFrame) -> str:
+        if self.question.block is not None:
+            return f"{table['further'].iloc[0]:,} of each system, on common random numbers"
+        table = table[table["further"] > 0]
+        if len(table) <= 6:
+            return listed(
+                [f"{n:,} of '{name}'" for name, n in table[["system", "further"]].to_numpy()]
+            )
+        least, most = table["further"].min(), table["further"].max()
+        return f"{least:,} to {most:,} each of {len(table):,} systems, as listed below"
 
     def reading(self) -> list[str]:
         """What was read, and what was left out on the way."""
         sizes = self.systems["n"]
         each = f"{sizes.min():,}" + (f" to {sizes.max():,}" if sizes.min() < sizes.max() else "")
         block = self.question.block
-        pairing = "taken as independent" if block is None else f'paired by "{block}"'
-        of = f' of "{self.findings.measure}"' if self.findings.measure else ""
+        pairing = "taken as independent" if block is None else f"paired by '{block}'"
+        of = f" of '{self.findings.measure}'" if self.findings.measure else ""
         return [
             sentence(f"read {self.findings.source}"),
             f"{sizes.sum():,} values{of}: {len(sizes):,} systems with {each} each, {pairing}.",
@@ -158,7 +166,7 @@ class Wording:
         if "dunnett" in tables:
             yield self._differences(
                 "dunnett",
-                f'Against the control "{self.question.control}": Dunnett',
+                f"Against the control '{self.question.control}': Dunnett",
                 f"Each mean less the control's. Simultaneous two-sided {self.level} intervals.",
                 ["system"],
             )
@@ -191,15 +199,24 @@ class Wording:
     def _replications(self) -> Section:
         plan = self.findings.tests["plan"]
         table = self.findings.tables["replications"].iloc[self.findings.ranking]
-        method = "Rinott's two-stage procedure, h"
-        if plan["procedure"] != "rinott":
-            method = "Nelson and Matejcik's two-stage Bonferroni procedure, t"
+        header = ["system", "made", "needed", "further"]
+        rows = [
+            [name, *(f"{n:,}" for n in sizes)]
+            for name, *sizes in table[["system", "n", "total", "further"]].itertuples(index=False)
+        ]
+        method = f"Nelson and Matejcik's Bonferroni procedure (t = {plan['critical']:.4f})."
+        if plan["procedure"] == "nsgs":
+            method = (
+                f"NSGS: screening, then Rinott's procedure (h = {plan['critical']:.4f}) for the "
+                "contenders. The last column has the further runs by Rinott's procedure alone "
+                f"(h = {plan['rinott_critical']:.4f})."
+            )
+            header += ["contender", "Rinott alone"]
+            for row, keep, n in zip(rows, table["contender"], table["rinott_further"], strict=True):
+                row += ["yes" if keep else "no", f"{n:,}"]
+        title = f"Replications for a difference of {self.question.delta:g}"
         return Section(
-            "replications",
-            f"Replications for a difference of {self.question.delta:g}",
-            f"{method} = {plan['critical']:.4f}, with these data as the first stage.",
-            ["system", "made", "needed", "further"],
-            [[name, *(f"{n:,}" for n in sizes)] for name, *sizes in table.itertuples(index=False)],
+            "replications", title, f"These data are the first stage of {method}", header, rows
         )
 
     def _tests(self) -> Section:
@@ -275,7 +292,7 @@ class Wording:
 
 
 def _some(names: list[str]) -> str:
-    quoted = [f'"{name}"' for name in names[:MOST_NAMED]]
+    quoted = [f"'{name}'" for name in names[:MOST_NAMED]]
     return listed(quoted + [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED))
 
 
