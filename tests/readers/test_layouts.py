@@ -159,7 +159,10 @@ def test_a_doubtful_first_row_needs_the_flag(read, first):
     assert len(read(text, header=False).values[0]) == 5
 
 
-@pytest.mark.parametrize("text", [BODY.replace("19.48", "oops"), "A,1.5\nA,oops\nA,3\nB,4\nB,5\n"])
+@pytest.mark.parametrize(
+    "text",
+    [BODY.replace("19.48", "oops"), "1.5\noops\n2.5\n3.5\n", "A,1.5\nA,oops\nA,3\nB,4\nB,5\n"],
+)
 def test_a_stray_word_in_a_file_without_a_header_does_not_become_one(read, text):
     with pytest.raises(InputError, match="'oops' in row 2"):
         read(text)

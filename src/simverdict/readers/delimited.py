@@ -178,7 +178,7 @@ def _all_quoted(line: str, split: _Split) -> bool:
 def _width(split: _Split, names: list[str] | None, body: int) -> int:
     """The number of columns, once it is sure that each value falls under its own name."""
     rows = [(split.ends[i], split.rows[i]) for i in split.data if i >= body]
-    width = len(names) if names else max(len(row) for _, row in rows)
+    width = len(names) if names else max((len(row) for _, row in rows), default=1)
     for line, row in rows:
         if any(map(is_number, row[width:])):
             raise InputError(too_long(line, width))

@@ -136,7 +136,8 @@ class _Head:
             names = self.is_wordy(i) or (best is None and self._is_missing_words(i))
             if not names:
                 data += self._is_data(i)
-                if data and (best is not None or data > 1 or self._has_label(i)):
+                values = self.is_full(i) and not self.word[i].any() and self.number[i].any()
+                if data and (best is not None or data > 1 or values or self._has_label(i)):
                     break
             elif self.is_units(i) and best is not None and self.is_full(best):
                 continue

@@ -47,9 +47,8 @@ _STATISTIC = (
     r"|maximum|count|half width|summe|gesamt|mittelwert|moyenne|promedio"
 )
 SUMMARY_COLUMN = _any_of(rf"({_STATISTIC})\.?")
-SUMMARY_ROW = _any_of(
-    rf"(overall )?({_STATISTIC}|n|all|(\d+ % )?ci( \w+)?|(lower|upper) (\d+ %|ci|limit|bound).*)[.:]?"
-)
+_LIMIT = r"(\d+ % )?ci( \w+)?|(lower|upper) (\d+ %|ci|limit|bound).*"
+SUMMARY_ROW = _any_of(rf"(overall )?({_STATISTIC}|n|all|{_LIMIT})[.:]?")
 
 
 def find(wanted: str, names: Sequence[str], flag: str, kind: str = "column") -> int:
