@@ -59,6 +59,19 @@ def test_a_function_may_print_import_siblings_mutate_and_use_global_generators(
     assert not list(tmp_path.rglob("__pycache__"))
 
 
+def test_a_function_in_a_package_may_import_relatively(write, run, tmp_path):
+    (tmp_path / "plant").mkdir()
+    (tmp_path / "plant" / "__init__.py").touch()
+    (tmp_path / "plant" / "rates.py").write_text("RATE = 111")
+    (tmp_path / "plant" / "line.py").write_text(
+        "from .rates import RATE\nf = lambda rng, mean: RATE"
+    )
+    path = write(model={"python": "plant/line.py:f"})
+    assert means(run(path))[0] == 111
+    edit(tmp_path / "plant" / "rates.py")
+    assert means(run(path))[0] == 222
+
+
 def test_a_vectorised_function_gets_fixed_blocks(write, run, data):
     source = "def simulate(rng, n, mean):\n assert n == 7\n return rng.normal(mean, size=n)"
     path = write(source, model={"python": "sim.py:simulate", "vectorised": True, "block": 7})

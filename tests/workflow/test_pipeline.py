@@ -127,7 +127,7 @@ def test_an_edit_reruns_only_the_study_that_it_affects(project, name, old, new, 
     with project.edited(name, old, new):
         pending = project.pending()
     assert set(pending) == {study, None} and pending[study] >= STAGES
-    assert "manifest" in pending[None]
+    assert pending[None] >= {"manifest", "report"}
 
 
 def test_a_change_to_the_statistics_keeps_the_pilots(project):

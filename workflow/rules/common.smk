@@ -78,7 +78,9 @@ def simulator(wildcards):
 
 def simulation_threads(wildcards):
     """All the cores for a user's model. The papers' many small studies run side by side."""
-    return 1 if study_of(wildcards).builtin and not ONE_STUDY else workflow.cores
+    if ONE_STUDY:
+        return launch["cores"]  # on a cluster's node, workflow.cores would be all that it has
+    return 1 if study_of(wildcards).builtin else workflow.cores
 
 
 def job(wildcards, threads):

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from simverdict.cli.options import Cores, Out, Profiles, all_cores
+from simverdict.errors import InputError
 
 
 def run(
@@ -34,5 +35,8 @@ def run(
     cap = {"max_replications": max_replications} if max_replications else {}
     config = settings.load_config([], cap)
     (study,) = settings.load_studies(config, file).values()
+    for name in study.model.get("files", []):
+        if out.resolve().is_relative_to((study.home / name).resolve()):
+            raise InputError(f"--out: {out} is inside {name}, which model.files lists as an input")
     with Launch(out, config, file, cores or all_cores(), profiles or ()) as launch:
         run_study(launch, study, pilot_only)

@@ -1,5 +1,6 @@
 """A run's folder: making sure that it is ours, and that one run at a time uses it."""
 
+import contextlib
 import fcntl
 import os
 import time
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from simverdict.errors import InputError
+from simverdict.files import read_json
 
 WORK = ".simverdict"
 LAUNCH = f"{WORK}/launch.json"
@@ -48,13 +50,25 @@ def _lock(folder: Path) -> TextIO:
         return file
 
 
+def _earlier_kind(folder: Path) -> str:
+    """The kind of run that the folder belongs to, by its mark or else by its manifest."""
+    owner = folder / WORK / "owner"
+    if owner.is_file() and (kind := owner.read_text().strip()):
+        return kind
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        manifest = read_json(folder / "manifest.json")
+        if manifest["versions"]["simverdict"]:
+            return "run" if "result.json" in manifest["files"] else "replicate"
+    return ""
+
+
 def claim(folder: Path, kind: str) -> None:
     """Take the folder for a "run" or a "replicate", until it is released or this process ends."""
     if folder.resolve() in _locks:
         return
     owner = folder / WORK / "owner"
     try:
-        earlier = owner.read_text().strip() if owner.is_file() else ""
+        earlier = _earlier_kind(folder)
         if earlier and earlier != kind:
             raise InputError(f"{folder} holds the output of simverdict {earlier}; choose another")
         taken = [name for name in _WRITTEN[kind] if os.path.lexists(folder / name)]

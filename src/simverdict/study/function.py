@@ -10,6 +10,7 @@ import traceback
 import types
 from collections.abc import Callable, Mapping
 from contextlib import chdir
+from itertools import takewhile
 from numbers import Number
 from pathlib import Path
 from typing import Any, cast
@@ -27,7 +28,7 @@ from simverdict.study.streams import streams_of
 def target(study: Study) -> tuple[Path, str]:
     """The file and the name of the study's function."""
     file, _, name = study.model["python"].rpartition(":")
-    return study.home / file, name
+    return Path(os.path.normpath(study.home / file)), name
 
 
 def _check_signature(study: Study, definition: ast.FunctionDef) -> None:
@@ -81,9 +82,13 @@ def _import(path: Path, home: Path) -> types.ModuleType:
     # Cached bytecode is trusted by size and second, so a quick edit could go unnoticed.
     sys.dont_write_bytecode = True
     sys.path[:0] = [folder for folder in map(str, [path.parent, home]) if folder not in sys.path]
+    packages = list(takewhile(lambda folder: (folder / "__init__.py").exists(), path.parents))
+    if packages:  # so that its relative imports work
+        sys.path.append(str(packages[-1].parent))
     name = path.stem if path.stem not in sys.modules else f"simulator_{path.stem}"
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(path)
+    module.__package__ = ".".join(folder.name for folder in reversed(packages))
     exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
     return module
 

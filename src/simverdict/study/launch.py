@@ -69,7 +69,8 @@ class Launch:
         folder.claim(self.out, self.kind)
         folder.tidy(self.out, self.kind)
         study = self.study and str(self.study.absolute())
-        (self.out / folder.LAUNCH).write_text(json.dumps({"config": self.config, "study": study}))
+        given = {"config": self.config, "study": study, "cores": self.cores}
+        (self.out / folder.LAUNCH).write_text(json.dumps(given))
         self.log.parent.mkdir(exist_ok=True)
         self.log.write_text("")
         return self

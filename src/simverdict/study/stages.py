@@ -1,6 +1,7 @@
 """The stages of a study, each the work of one rule. Only planning and deciding import SciPy."""
 
 import math
+import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -90,7 +91,8 @@ def plan(job: Job, shard_size: int, slots: int, cluster: bool) -> None:
     planned = analysis.plan(study, np.stack([table[study.measure] for table in tables.values()]))
     more = [size - study.pilot_size for size in _sizes(planned)]
     seconds = float(np.dot(np.array(more, dtype=float), cost.seconds_each(job.logs, pool.keys)))
-    blocks = [len(pool.sampler.blocks(study.pilot_size, size)) for size in _sizes(planned)]
+    capped = (min(size, sys.maxsize) for size in _sizes(planned))
+    blocks = [len(pool.sampler.blocks(study.pilot_size, size)) for size in capped]
     count = cost.shard_count(blocks, sum(more), seconds, shard_size, slots, cluster)
     cost.record_shards(job.logs, count)
     write_json(job.folder / "plan.json", planned)
