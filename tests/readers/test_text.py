@@ -129,6 +129,7 @@ def test_the_encoding_can_be_given(read):
     ("text", "message"),
     [
         ("", "empty"),
+        (LONG.replace("A,", "基本,").encode("gbk"), "--encoding gbk if it has '基本'"),
         ("system,value\n", "no rows of numbers"),
         (b"\x89PNG\r\n\x1a\n\x00\x01\x02\x03", "neither text nor a workbook"),
         ('{"A": [1, 2], "B": [3, 4]}', "JSON"),

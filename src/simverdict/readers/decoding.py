@@ -87,6 +87,13 @@ def _guess(data: bytes, fault: int, log: Log) -> bytes:
     else:
         name = _code_page(sample)
         codec = (name, "replace")
+        # Korean is always valid as Chinese too; only its spaces between words tell it apart.
+        if name == "cp949" and not re.search(rb"[\x80-\xff] [\x80-\xff]", nearby):
+            korean, chinese = (quote(words[0].decode(c, "replace")) for c in ("cp949", "gbk"))
+            raise InputError(
+                f"the text is not UTF-8: give --encoding cp949 if it has {korean}, or "
+                f"--encoding gbk if it has {chinese}"
+            )
     example = b" ".join(words[:3]).decode(*codec)
     log.warnings.append(
         f"the text is not UTF-8 and was read as {name}, which gives {quote(example)}; "
