@@ -45,6 +45,18 @@ class Project:
     def snakemake(self, *arguments, code=0):
         return self.python("snakemake", "--configfile=config/smoke.yaml", *arguments, code=code)
 
+    def killed_at(self, text, *arguments):
+        """Kill Snakemake once it has printed this text, and return all that it printed."""
+        words = [sys.executable, "-m", "snakemake", "--configfile=config/smoke.yaml", *arguments]
+        options = {"cwd": self.folder, "env": self.environment, "text": True}
+        with subprocess.Popen(words, stderr=subprocess.PIPE, **options) as process:
+            printed = ""
+            while text not in printed:
+                printed += (line := process.stderr.readline())
+                assert line, printed
+            process.kill()
+        return printed
+
     def pending(self):
         """The rules that a run would start, by study; under None, those of no study."""
         found = {}
@@ -96,10 +108,11 @@ def test_production_is_sharded_by_the_plan_and_skipped_when_the_pilot_suffices(p
         assert len(list(csv.DictReader(file))) == plan["total_replications"]
 
 
-def test_cores_shards_and_the_command_line_change_no_byte(project):
+def test_cores_shards_a_kill_and_the_command_line_change_no_byte(project):
     project.python("simverdict", "replicate", "--smoke", "--cores=1", "--out=else where")
-    whole = project.snakemake("--cores=1", "--config", "run=whole", "shard_size=1000000")
-    assert len(re.findall("wildcards: study=airline_rinott, shard=", whole)) < 3
+    arguments = ["--cores=1", "--config", "run=whole", "shard_size=1000000"]
+    whole = project.killed_at("rule production:", *arguments) + project.snakemake(*arguments)
+    assert len(re.findall("wildcards: study=airline_rinott, shard=", whole)) in (1, 2)
     assert (
         project.data("results/smoke") == project.data("results/whole") == project.data("else where")
     )

@@ -1,6 +1,8 @@
 # Stage 2: the sample size. The production jobs are known only once it has run.
 
-SLOTS = workflow.resource_settings.nodes if ON_CLUSTER else workflow.resource_settings.cores
+# Studies run side by side, so each is cut up only for its share of the cores or of the cluster.
+limits = workflow.resource_settings
+SLOTS = ((limits.nodes if ON_CLUSTER else limits.cores) or 1) // len(STUDIES)
 SHARDING = f"--shard-size {config['shard_size']} --slots {SLOTS or 1}" + " --cluster" * ON_CLUSTER
 
 

@@ -69,8 +69,9 @@ $defs:
           description: the smallest difference in means that matters
         pstar: &pstar
           type: number
-          exclusiveMinimum: 0
+          minimum: 0.001
           exclusiveMaximum: 1
+          maximum: 0.999999999
           description: the probability of a correct decision, such as 0.95
         pilot: &pilot {type: integer, minimum: 2, maximum: 1000000, default: 20}
         batch: &batch {type: integer, minimum: 1, maximum: 1000000, default: 1}
@@ -116,7 +117,7 @@ $defs:
       additionalProperties: false
       properties:
         name: {}
-        alpha: &alpha {type: number, exclusiveMinimum: 0, exclusiveMaximum: 0.5, default: 0.05}
+        alpha: &alpha {type: number, minimum: 1e-9, exclusiveMaximum: 0.5, default: 0.05}
         power: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.9}
         delta: *delta
         effects: {type: array, items: {type: number}}

@@ -27,6 +27,8 @@ class Progress:
         self.due = elapsed + (0.5 if self.terminal else min(elapsed, _LONGEST_SECONDS))
         done, total = self.count()
         done = self.done = max(done, self.done)
+        if self.exact and done == total and not self.terminal:
+            return
         line = f"{self.title}: {done:,} {self.unit} after {duration(elapsed)}"
         if self.exact and total:
             line = f"{self.title}: {done:,} of {total:,} {self.unit} ({100 * done // total}%)"

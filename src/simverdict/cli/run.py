@@ -8,6 +8,9 @@ import typer
 from simverdict.cli.options import Cores, Out, Profiles, all_cores
 from simverdict.errors import InputError
 
+# High enough that the pilot's timings size the shards, and a quick model starts few jobs.
+_SHARD_SIZE = 200_000
+
 
 def run(
     file: Annotated[Path, typer.Argument(metavar="STUDY.yaml", help="The study file.")],
@@ -33,7 +36,7 @@ def run(
     from simverdict.study.launch import Launch
 
     cap = {"max_replications": max_replications} if max_replications else {}
-    config = settings.load_config([], cap)
+    config = settings.load_config([], {"shard_size": _SHARD_SIZE, **cap})
     (study,) = settings.load_studies(config, file).values()
     for name in study.model.get("files", []):
         if out.resolve().is_relative_to((study.home / name).resolve()):
