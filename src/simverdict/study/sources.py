@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -56,27 +56,35 @@ def code(*parts: str) -> str:
     return digest([contents(PACKAGE / part) for part in parts])
 
 
-def _imported(script: Path, root: Path) -> list[Path]:
-    """A Python file and those under `root` that its import statements name, directly or not."""
-    found = [script]
+def _import_candidates(file: Path, root: Path) -> Iterator[Path]:
+    """The files that a Python file's import statements would name, if they lay under `root`."""
+    for module, names in _IMPORT.findall(file.read_bytes()):
+        prefix = module.decode()
+        level = len(prefix) - len(prefix.lstrip("."))
+        for name in re.findall(r"[\w.]+", names.decode(errors="ignore")) or [""]:
+            path = file.parents[min(level, len(file.parents)) - 1] if level else root
+            for part in filter(None, f"{prefix}.{name}".split(".")):
+                path = path / part
+                yield from (path.with_suffix(".py"), path / "__init__.py")
+
+
+def _imported(script: Path, root: Path, within: Path | None = None) -> list[Path]:
+    """A Python file and those that it imports, directly or not, from `root` or `within` it."""
+    found, seen = [script], {script}
     for file in found:
-        for module, names in _IMPORT.findall(file.read_bytes()):
-            prefix = module.decode()
-            level = len(prefix) - len(prefix.lstrip("."))
-            base = file.parents[min(level, len(file.parents)) - 1] if level else root
-            for name in re.findall(r"[\w.]+", names.decode(errors="ignore")) or [""]:
-                path = base
-                for part in filter(None, f"{prefix}.{name}".split(".")):
-                    path = path / part
-                    options = (path.with_suffix(".py"), path / "__init__.py")
-                    found += [new for new in options if new not in found and _is_file(new)]
+        for new in _import_candidates(file, root):
+            if new not in seen and (not within or new.is_relative_to(within)) and _is_file(new):
+                found.append(new)
+            seen.add(new)
     return found
 
 
 @cache
 def _builtin_code(name: str) -> str:
-    files = _imported(PACKAGE / "models" / f"{name}.py", PACKAGE.parent)
-    return digest([sha256(file) for file in files if file.parent.name == "models"])
+    models = PACKAGE / "models"
+    return digest(
+        [sha256(file) for file in _imported(models / f"{name}.py", PACKAGE.parent, models)]
+    )
 
 
 def argument_files(study: Study) -> list[Path]:
