@@ -5,13 +5,14 @@
 
 import csv
 import math
+import multiprocessing
 import os
 import runpy
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import psutil
@@ -52,10 +53,11 @@ def run(path: Path, cores: int) -> tuple[float, int]:
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     start, peak = time.perf_counter(), 0
     process = psutil.Popen([sys.executable, "-m", "simverdict", *words], **quiet)
-    while process.poll() is None:
+    # Looking costs processor time, so it is done only when a core is free.
+    while cores == 1 and process.poll() is None:
         peak = max(peak, *simulating_memory(process), 0)
         time.sleep(0.1)
-    same(process.returncode == 0, f"simverdict {' '.join(words)} failed")
+    same(process.wait() == 0, f"simverdict {' '.join(words)} failed")
     return time.perf_counter() - start, peak
 
 
@@ -73,6 +75,18 @@ def values(path: Path) -> list[float]:
         return [float(row["value"]) for row in csv.DictReader(file)]
 
 
+def side_by_side(work: Callable[[], object]) -> float:
+    """What two cores gain with no overhead at all, which is less than 2 if they share hardware."""
+
+    def both() -> None:
+        other = multiprocessing.get_context("fork").Process(target=work)
+        other.start()
+        work()
+        other.join()
+
+    return 2 * seconds(work, repeats=2) / seconds(both, repeats=2)
+
+
 def two_cores(folder: Path, work_seconds: float) -> Row:
     loaded = load_study(study(folder, 50_000, 1000))
     simulate = runpy.run_path(str(folder / "queue_model.py"))["simulate"]
@@ -81,7 +95,7 @@ def two_cores(folder: Path, work_seconds: float) -> Row:
         rng = streams_of(loaded, system, index).generator("model")
         return simulate(rng, **loaded.systems[system])
 
-    each = seconds(lambda: replication(loaded.names[0], 0))
+    each = seconds(lambda: replication(loaded.names[0], 0), repeats=40)
     path = study(folder, 50_000, max(round(work_seconds / each), 10 * SYSTEMS))
     parallel, _ = run(path, 2)
     ours = values(path)
@@ -89,7 +103,11 @@ def two_cores(folder: Path, work_seconds: float) -> Row:
     theirs = [replication(name, i) for name in loaded.names for i in range(len(ours) // SYSTEMS)]
     loop = time.perf_counter() - start
     same(ours == theirs, "a plain loop and simverdict run")
+    ceiling = side_by_side(
+        lambda: [replication(loaded.names[0], i) for i in range(len(ours) // 20)]
+    )
     detail = f"plain loop {loop:.0f} s, `simverdict run --cores 2` {parallel:.0f} s"
+    detail += f"; two plain loops side by side gain {ceiling:.2f}× on this machine"
     return Row(
         f"a CPU-bound Python model, {len(ours):,} replications", detail, loop / parallel, 1.7
     )

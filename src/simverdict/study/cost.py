@@ -8,10 +8,13 @@ from pathlib import Path
 
 from simverdict.files import write_text
 
-# A job's start-up is small beside the shorter time, and the longer keeps the cores evenly loaded.
-_SHARD_SECONDS = (1.0, 60.0)
+# The seconds of work that justify a job on an idle core, and a further job on a busy one; and the
+# most in one job.
+_SHARD_SECONDS = (1.0, 8.0, 60.0)
 # A cluster's scheduler takes about half a minute to notice that a job has ended.
-_CLUSTER_SHARD_SECONDS = (60.0, 1800.0)
+_CLUSTER_SHARD_SECONDS = (60.0, 600.0, 1800.0)
+# Several jobs for each core let a faster core take more of them.
+_TURNS = 6
 MAX_SHARDS = 1000
 
 
@@ -45,8 +48,9 @@ def shard_count(
     blocks: Sequence[int], replications: int, seconds: float, size: int, slots: int, cluster: bool
 ) -> int:
     """The number of production jobs, for `slots` of them running at once."""
-    shortest, longest = _CLUSTER_SHARD_SECONDS if cluster else _SHARD_SECONDS
-    count = max(math.ceil(replications / size), math.ceil(seconds / longest))
+    shortest, usual, longest = _CLUSTER_SHARD_SECONDS if cluster else _SHARD_SECONDS
+    turns = min(int(seconds / usual / slots), _TURNS) if slots > 1 else 0
+    count = max(math.ceil(replications / size), math.ceil(seconds / longest), turns * slots)
     if (worthwhile := int(seconds / shortest)) > count:
         count = min(math.ceil(count / slots) * slots, worthwhile)
     return min(count, sum(blocks), MAX_SHARDS)
