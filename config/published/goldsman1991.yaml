@@ -83,13 +83,42 @@ claims:
     location: §2.3
     quantity: the system that leads after the overnight run
     kind: statement
+  - id: table1.magnitude
+    published: "yes"
+    location: §2.3
+    quantity: system 4 is an order of magnitude behind after that run
+    kind: statement
+  - {id: run2.minutes, published: "30", location: §2.3, quantity: minutes that run 2 takes, unit: 10}
   - {id: run2.replications, published: "60", location: §2.3, quantity: replications in run 2, kind: count}
   - {id: run2.mean.4, published: "8.8e4", location: §2.3, quantity: mean of system 4 in run 2}
+  - id: run2.behind
+    published: "yes"
+    location: §2.3
+    quantity: system 4 still trails by more than the indifference zone
+    kind: statement
+  - {id: run3.hours, published: "5", location: §2.3, quantity: hours that run 3 takes}
   - {id: run3.mean.1, published: "10.9e4", location: §2.3, quantity: mean of system 1 in run 3}
   - {id: run3.mean.2, published: "10.5e4", location: §2.3, quantity: mean of system 2 in run 3}
+  - id: run3.inconclusive
+    published: "yes"
+    location: §2.3
+    quantity: run 3 alone does not separate systems 1 and 2
+    kind: statement
+    missing: The standard errors of this run were not published.
+  - id: run3.dropped
+    published: "yes"
+    location: §2.3
+    quantity: system 3 trails both leaders by more than the indifference zone
+    kind: statement
   - {id: run4.mean.1, published: "10.6e4", location: §2.3, quantity: mean of system 1 in run 4}
   - {id: run4.mean.2, published: "10.4e4", location: §2.3, quantity: mean of system 2 in run 4}
   - {id: run4.mean.4, published: "9.1e4", location: §2.3, quantity: mean of system 4 in run 4}
+  - id: run4.inconclusive
+    published: "yes"
+    location: §2.3
+    quantity: run 4 alone does not separate systems 1 and 2
+    kind: statement
+    missing: The standard errors of this run were not published.
   - id: run4.hopeless
     published: "yes"
     location: §2.3
@@ -106,6 +135,11 @@ claims:
     quantity: factor in run length for one more significant digit
     kind: count
   # Rinott's procedure
+  - id: rinott.batch_normal
+    published: "yes"
+    location: §3.2
+    quantity: means of 20 replications are near enough normal
+    kind: statement
   - {id: rinott.debug.mean, published: "129182", location: §3.3.1, quantity: mean of the debugging run}
   - {id: rinott.debug.sd, published: "69417.2", location: §3.3.1, quantity: standard deviation of its macroreplications}
   - id: rinott.seconds
@@ -187,6 +221,11 @@ claims:
     quantity: Rinott's procedure is conservative
     kind: statement
   # Multiple comparisons with the best
+  - id: mcb.sharper
+    published: "yes"
+    location: §4.1
+    quantity: comparisons with the best are sharper than all pairs
+    kind: statement
   - id: batches.enough
     published: "yes"
     location: §4.2

@@ -59,6 +59,15 @@ def rinott_guarantee(evidence: Evidence) -> Verdict:
     return _keeps(evidence, "Rinott", PSTAR, ["normal", "unequal", "batched"])
 
 
+def batches_near_normal(evidence: Evidence) -> Verdict:
+    batched, single = (evidence.cells["t interval", name] for name in ("batched", "skewed"))
+    return f"On them, a t interval's error rate is not significantly above {ROBUST:g}.", Tested(
+        f"A t interval covers {_share(batched)} on such means, and {_share(single)} on single "
+        "exponential replications.",
+        bounds=[batched.margin(1 - ROBUST)],
+    )
+
+
 def bonferroni_guarantee(evidence: Evidence) -> Verdict:
     return _keeps(evidence, "Bonferroni paired t", 1 - ALPHA, CRN)
 
@@ -282,6 +291,7 @@ STATEMENTS: dict[Callable[[Evidence], Verdict], tuple[str, str]] = {
     f_robust_to_non_normality: ("naylor1967", "Non-normality matters little to the F-test."),
     variances_not_robust: ("naylor1967", "Non-normality is dangerous to inference on variances."),
     unadjusted_t_loses_coverage: ("naylor1967", "Separate t intervals do not hold together."),
+    batches_near_normal: ("goldsman1991", "Means of 20 replications are near enough normal."),
     rinott_guarantee: ("goldsman1991", "Rinott's procedure selects the best with probability P*."),
     rinott_conservative: ("goldsman1991", "Rinott's procedure is conservative."),
     rinott_good_selection: (

@@ -14,6 +14,7 @@ RECOMPUTATION = Recomputation(
     recomputed.facts,
 )
 GUARANTEES = {
+    "rinott.batch_normal": "batches_near_normal",
     "rinott.guarantee": "rinott_guarantee",
     "rinott.good": "rinott_good_selection",
     "rinott.conservative": "rinott_conservative",

@@ -20,6 +20,10 @@ def _largest_t(macroreplications: int, level: float) -> float:
     return special.stdtrit(macroreplications - 1, (1 + level) / 2)
 
 
+def _replications(run: dict[str, Any]) -> int:
+    return len(run["systems"]) * run["macro"] * run["micro"]
+
+
 def _interactive(p: Printed) -> Values:
     given = p.inputs
     first = given["debug_macro"] * given["debug_micro"]
@@ -45,7 +49,9 @@ def _interactive(p: Printed) -> Values:
         "projection.replications": first * (p["first.se"] / p["projection.target"]) ** 2,
         "projection.days": K * p.exact["projection.replications"] * p.exact["first.seconds"] / DAY,
         **named("table1.digits", SYSTEMS, overnight.value),
-        "run2.replications": given["runs"][1]["macro"] * given["runs"][1]["micro"],
+        "run2.replications": _replications(given["runs"][1]),
+        "run2.minutes": _replications(given["runs"][1]) * p.exact["first.seconds"] / MINUTE,
+        "run3.hours": _replications(given["runs"][2]) * p.exact["first.seconds"] / HOUR,
         # A digit is a factor of 10 in the standard error, which falls as the root of the length.
         "digit.cost": 10**2,
     }
@@ -165,11 +171,16 @@ def statements(p: Printed) -> Values:
     def significant(claim: str, df: int, tail: float) -> str:
         return yes(p[claim] > special.chdtri(df, tail))
 
-    logged = _logged_means(p)
+    logged, overnight = _logged_means(p), p.each("table1.mean", SYSTEMS)
+    pilot_df = K * (p.inputs["mcb_pilot"] - 1)
     screened = procedures.subset(_rinott_pilot(p), 1 - p.inputs["pstar"], delta=delta)
     second = SYSTEMS[np.argsort(p.each("table5.diff", SYSTEMS))[-2]]
     return {
         "table1.leader": leader("table1.mean"),
+        "table1.magnitude": yes(round(math.log10(overnight.max() / overnight[-1])) == 1),
+        "run2.behind": yes(overnight.max() - p["run2.mean.4"] > delta),
+        "run3.dropped": yes(min(logged["1"], logged["2"]) - overnight[2] > delta),
+        "mcb.sharper": yes(math.sqrt(2) * p["mcb.d"] < constants.tukey(K, pilot_df, 1 - alpha)),
         "run4.hopeless": yes(max(p["run4.mean.1"], p["run4.mean.2"]) - p["run4.mean.4"] > delta),
         "interactive.selected": max(logged, key=logged.__getitem__),
         "rinott.screen": yes(not screened.keep[-1]),
@@ -196,7 +207,7 @@ def facts(p: Printed) -> dict[str, Any]:
     batches = _table5_batches(p)
     batch_sd = _mcb_table(p, "table5", batches)[1]
     at_one = np.average(means**2 * batches / p["mcb.replications"], weights=batches - 1)
-    logged = sum(len(run["systems"]) * run["macro"] * run["micro"] for run in p.inputs["runs"])
+    logged = sum(map(_replications, p.inputs["runs"]))
     return {
         "implied_cv": {
             "low": table3.min(),

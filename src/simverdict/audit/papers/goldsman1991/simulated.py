@@ -37,7 +37,7 @@ METHODS = {
 
 def _own(setting: Setting, study: str) -> Source:
     def source(i: int, start: int, count: int, batch: ArrayLike) -> Floats:
-        size = int(np.max(batch))
+        size = int(np.asarray(batch).item())
         values = setting.own(study, SYSTEMS[i], start, start + count * size)
         return values.reshape(1, count, size).mean(axis=-1)
 
