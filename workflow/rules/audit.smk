@@ -1,4 +1,4 @@
-"""The audit: repeats of each paper's experiment, the guarantee study, and the verdicts."""
+# The audit: repeats of each paper's experiment, the guarantee study, and the verdicts.
 
 from simverdict.audit import claims, papers
 
@@ -57,7 +57,6 @@ rule guarantees:
 
 
 rule audit:
-    localrule: True
     input:
         EVIDENCE,
     output:
@@ -65,6 +64,7 @@ rule audit:
         AUDIT / "findings.json",
     log:
         RUN / "logs" / "audit.log",
+    localrule: True
     params:
         published=published_folder,
         papers=AUDITED,

@@ -1,10 +1,9 @@
-"""The replication report, and the snapshot of a run that the repository keeps."""
+# The replication report, and the snapshot of a run that the repository keeps.
 
 PAGES += [RUN / "report" / "index.html"]
 
 
 rule report:
-    localrule: True
     input:
         AUDIT / "findings.json",
         [file for name in STUDIES for file in study_files(name)],
@@ -12,6 +11,7 @@ rule report:
         RUN / "report" / "index.html",
     log:
         RUN / "logs" / "report.log",
+    localrule: True
     params:
         studies=list(STUDIES),
         reduced="--reduced" * config["reduced"],
@@ -22,11 +22,11 @@ rule report:
 
 
 rule reference:
-    localrule: True
     input:
         RUN / "manifest.json",
         PAGES,
     log:
         RUN / "logs" / "reference.log",
+    localrule: True
     shell:
         "{PYTHON} -m simverdict.report.snapshot {RUN:q} results/reference &> {log:q}"

@@ -20,5 +20,5 @@ properties:
     additionalProperties: false
     required: [repeats]
     properties:
-      repeats: {type: integer, minimum: 20, maximum: 1000000}
+      repeats: {type: integer, minimum: 20, maximum: 50000}
   guarantees: *repeats

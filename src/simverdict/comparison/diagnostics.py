@@ -135,9 +135,9 @@ def identical_warnings(samples: Samples, summary: Summary) -> list[str]:
 
 def pairing_warnings(samples: Samples) -> list[str]:
     """Whether replications that line up across systems move together, as under CRN."""
-    if samples.aligned is None:
+    if samples.aligned is None or not samples.aligned.size:
         return []
-    matrix = samples.aligned[np.ptp(samples.aligned, axis=1) > 0] if samples.aligned.size else []
+    matrix = samples.aligned[np.ptp(samples.aligned, axis=1) > 0]
     if len(matrix) < 2 or (n := len(matrix[0])) < 3:
         return []
     if n > 5 and samples.key is None and (np.diff(matrix) >= 0).all():

@@ -159,12 +159,12 @@ class _Head:
         if not (self.number[i] & self.numeric).any():
             return False
         labelled = self.word[i].any()
-        return not labelled or self._has_label(i) or (self.is_full(i) and self.used.sum() > 2)
+        return not labelled or self._has_label(i) or (self.is_full(i) and int(self.used.sum()) > 2)
 
     def _covers(self, i: int) -> bool:
         """Whether a row names enough of the columns to be a header, and not a title."""
         named = int((self.cell[i] & self.used).sum())
-        return self.is_full(i) or (named > 1 and named >= self.used.sum() / 2)
+        return self.is_full(i) or (named > 1 and named >= int(self.used.sum()) / 2)
 
     def _replaces(self, i: int, above: int) -> bool:
         """Whether a row names the columns as well as one above it, which is then a title."""

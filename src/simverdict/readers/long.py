@@ -61,7 +61,7 @@ def system_labels(table: Table, system: list[Column], has_value: Mask) -> tuple[
     for column in system:
         own, names = kinds.labels(column)
         codes = pd.factorize(codes * len(names) + own[labelled])[0]
-        check_systems(codes.max(initial=0) + 1)
+        check_systems(int(codes.max(initial=0)) + 1)
     first = np.flatnonzero(labelled)[np.unique(codes, return_index=True)[1]]
     combined = np.full(len(labelled), -1, np.int32)
     combined[labelled] = codes

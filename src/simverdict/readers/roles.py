@@ -156,7 +156,7 @@ def groups(column: Column) -> bool:
     if column.labels is None:
         return not column.numeric and len(column.texts) <= len(column.codes) / 2
     codes, names = column.labels
-    return 1 < len(names) < (codes >= 0).sum()
+    return 1 < len(names) < int((codes >= 0).sum())
 
 
 def distinct(columns: list[Column]) -> list[Column]:
@@ -225,7 +225,7 @@ def _labelled(column: Column) -> Codes:
 
 
 def _repeats(column: Column) -> bool:
-    return np.bincount(_labelled(column)).min() > 1
+    return int(np.bincount(_labelled(column)).min()) > 1
 
 
 def _balanced(column: Column) -> bool:

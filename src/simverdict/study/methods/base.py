@@ -160,7 +160,8 @@ def percent(share: float) -> str:
 
 def extreme(study: Study, statistic: str = "mean") -> str:
     """Such as "the largest mean profit"."""
-    measure = "" if study.measure == "value" else f" {study.measure.replace('_', ' ')}"
+    unnamed = study.measure in ("value", statistic)
+    measure = "" if unnamed else f" {study.measure.replace('_', ' ')}"
     return f"the {'largest' if study.best == 'max' else 'smallest'} {statistic}{measure}"
 
 
