@@ -58,7 +58,7 @@ def against(work: str, ours: Timed, name: str, peer: Timed, target: float) -> Ro
 
 def firm() -> Iterable[Row]:
     work, rng = "firm plan I, a replication", random.Random(1)
-    ours = builtin("firm", PLAN, 200)
+    ours = builtin("firm", PLAN, 100)
     simpy = timed(lambda _: [firm_simpy.profit(rng, **PLAN) for _ in range(40)], 10)
     yield against(work, ours, "SimPy", simpy, 1000)
     ciw = timed(lambda seed: list(firm_ciw.profits(seed, 20, **PLAN)), 5)

@@ -13,11 +13,11 @@ from simverdict.models.distributions import Distribution
 from simverdict.models.lindley import arrive, serve
 from simverdict.models.variates import rows
 
-BLOCK = 1024
+BLOCK = 4096
 MAX_STATIONS = 1_000
 MAX_OPERATIONS = 1_000_000
 # Orders simulated between looks at which replications have finished. Part of the stream layout.
-_STRIDE = 16
+_STRIDE = 8
 # An order due exactly at the horizon counts, whatever the rounding in a sum of constant times.
 _ROUNDING = 1e-10
 
