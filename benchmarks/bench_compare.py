@@ -98,6 +98,6 @@ def measure() -> list[Row]:
         against("compare 10M rows / pandas reading them for their means", plain[-1], peer, 3),
         against("compare with report, 100 systems × 1,000 / 3 × 10", many, few, 2),
         against(
-            "refusing a file past the limit on rows / comparing 100 rows", refused, plain[0], 1
+            "refusing a file past the limit on rows / comparing 10M rows", refused, plain[-1], 0.5
         ),
     ]

@@ -52,7 +52,8 @@ def measure() -> list[Row]:
         own, theirs = uncached(partial(ours, method, data)), seconds(partial(peer, data), repeats=3)
         same(np.array_equal(first, ours(method, data)), f"{work}, from call to call")
         rows.append(Row(work, f"{own * 1e3:.1f} ms; SciPy {theirs * 1e3:.0f} ms", theirs / own, 10))
-    small, large = (analysis_seconds(rng.normal(size=(SYSTEMS, n))) for n in (100_000, 1_000_000))
-    detail = f"2 million values {small:.2f} s; 20 million {large:.2f} s"
+    # Both sizes are past the processor's cache, which would otherwise flatter the smaller.
+    small, large = (analysis_seconds(rng.normal(size=(SYSTEMS, n))) for n in (300_000, 3_000_000))
+    detail = f"6 million values {small:.2f} s; 60 million {large:.2f} s"
     work = "two-way ANOVA, MCB and paired subset, 10× the replications"
     return [*rows, Row(work, detail, large / small, 11, at_most=True)]
