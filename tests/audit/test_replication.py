@@ -34,11 +34,13 @@ class Run:
         assert old in path.read_text("utf-8")
         path.write_text(path.read_text("utf-8").replace(old, new, 1), "utf-8")
 
-    def make(self):
+    def make(self, code=0):
         command = [sys.executable, "-m", "simverdict", "replicate", "--smoke", "--cores=2"]
         command += ["--configfile", self.settings, "--out", self.out]
         done = subprocess.run(command, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+        assert done.returncode == code, done.stderr
+        if code:
+            return done.stderr
         with (self.out / "audit.csv").open(encoding="utf-8", newline="") as file:
             self.rows = list(csv.DictReader(file))
         self.page = (self.out / "report" / "index.html").read_text("utf-8")
@@ -169,3 +171,6 @@ def test_an_edited_claim_flips_and_a_wrong_model_is_inconsistent(tmp_path):
     # The two congested plans lose most; the paper's own arithmetic is not blamed.
     assert {run.row(claim)["verdict"] for claim in means[:2]} == {"inconsistent"}
     assert run.row("table1.profit.I", "recomputed")["verdict"] == "reproduced"
+
+    run.edit("studies/firm.yaml", '"V":', '"VI":')
+    assert "firm.yaml: the audit needs the model firm and the systems I, II" in run.make(code=2)

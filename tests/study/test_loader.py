@@ -211,8 +211,8 @@ def test_schemas_defaults_and_methods_are_in_step():
 
 
 def test_the_config_merges_in_order_and_names_the_source_of_a_fault(tmp_path):
-    config = load_config([SMOKE], {"run": 7, "audit": {"repeats": "200"}, "studies": "firm"})
-    assert (config["run"], config["audit"], config["reduced"]) == ("7", {"repeats": 200}, True)
+    config = load_config([SMOKE], {"run": 7, "audit": {"repeats": "300"}, "studies": "firm"})
+    assert (config["run"], config["audit"], config["reduced"]) == ("7", {"repeats": 300}, True)
     assert list(load_studies(config)) == ["firm"]
     with pytest.raises(InputError, match=r"any name\.yaml: audit\.repaets: unknown key"):
         load_config([saved(tmp_path, "audit: {repaets: 100}")], {})

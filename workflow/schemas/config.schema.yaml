@@ -15,10 +15,16 @@ properties:
   published_dir: {type: [string, "null"]}
   shard_size: {type: integer, minimum: 1}
   max_replications: {type: integer, minimum: 1, maximum: 1000000000}
-  audit: &repeats
+  audit:
+    type: object
+    additionalProperties: false
+    required: [repeats]
+    properties:
+      # With fewer, no p could fall far enough for a claim to be found inconsistent.
+      repeats: {type: integer, minimum: 250, maximum: 50000}
+  guarantees:
     type: object
     additionalProperties: false
     required: [repeats]
     properties:
       repeats: {type: integer, minimum: 20, maximum: 50000}
-  guarantees: *repeats

@@ -1,6 +1,6 @@
 """What a paper's module is given to simulate with, and the tools that the modules share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simverdict.audit.evidence import Values
+from simverdict.errors import InputError
 from simverdict.study.outputs import Outputs
 from simverdict.study.sampler import Sampler
 from simverdict.study.spec import Study
@@ -23,6 +24,17 @@ class Setting:
     studies: Mapping[str, Outputs]
     inputs: Mapping[str, Any]
     repeats: int
+
+    def require(self, model: str, systems: Sequence[str] | None = None) -> None:
+        """Refuse studies that were edited into something other than the paper's example."""
+        for name, outputs in self.studies.items():
+            study = outputs.study
+            if study.builtin != model or study.names != list(systems or study.names):
+                named = f" and the systems {', '.join(systems)}" if systems else ""
+                raise InputError(
+                    f"{name}.yaml: the audit needs the model {model}{named}; "
+                    "to try others, copy the study under a new name"
+                )
 
     def own(self, name: str, system: str, start: int, stop: int) -> Floats:
         """Replications of a study, continued on its streams if it was edited to make fewer."""

@@ -1,11 +1,14 @@
 """The audit's jobs, as the workflow starts them."""
 
 import argparse
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
 from simverdict import files
 from simverdict.audit import papers
+from simverdict.errors import InputError, RunError
+from simverdict.study.failures import leave_note
 
 
 def repeats(run: Path, published: Path, paper: str, count: int) -> None:
@@ -32,7 +35,7 @@ def verdicts(run: Path, published: Path, names: list[str]) -> None:
     findings.write(run / "audit", audits)
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job", choices=["repeats", "guarantees", "verdicts"])
     parser.add_argument("run", type=Path)
@@ -43,8 +46,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=argparse.SUPPRESS)
     arguments = vars(parser.parse_args())
     jobs: dict[str, Callable[..., None]] = {f.__name__: f for f in (repeats, guarantees, verdicts)}
-    jobs[arguments.pop("job")](**arguments)
+    try:
+        jobs[arguments.pop("job")](**arguments)
+    except (InputError, RunError) as error:
+        return leave_note(arguments["run"] / "logs", error, str(error))
+    return 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

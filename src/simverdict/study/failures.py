@@ -6,7 +6,8 @@ import signal
 import sys
 from pathlib import Path
 
-from simverdict.errors import RunError
+from simverdict.errors import InputError, RunError
+from simverdict.files import write_text
 from simverdict.study.spec import USER_STUDY, Study
 from simverdict.study.streams import streams_of
 
@@ -38,3 +39,11 @@ def describe(study: Study, system: str, replication: int, block: int, cause: str
         f"(study seed {study.seed}): the simulator {cause}\n"
         f"Replay it with: {replay_command(study, system, replication)}"
     )
+
+
+def leave_note(logs: Path, error: Exception, message: str) -> int:
+    """End a job: the command line finds this note, and exits with the same code and message."""
+    print(message, file=sys.stderr)
+    code = 2 if isinstance(error, InputError) else 1
+    write_text(logs / f"exit-{code}.failure", message)
+    return code

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from simverdict.errors import InputError, RunError
-from simverdict.files import write_text
 from simverdict.study import stages
+from simverdict.study.failures import leave_note
 from simverdict.study.processes import end_with
 
 
@@ -45,11 +45,7 @@ def main() -> int:
         return 130
     except (InputError, RunError, OSError) as error:
         message = f"{file}: {error}" if isinstance(error, InputError) else str(error)
-        print(message, file=sys.stderr)
-        # The command line finds this file, and exits with the same code and message.
-        code = 2 if isinstance(error, InputError) else 1
-        write_text(logs / f"exit-{code}.failure", message)
-        return code
+        return leave_note(logs, error, message)
     return 0
 
 

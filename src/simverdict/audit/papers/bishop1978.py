@@ -160,6 +160,7 @@ def _ranking_variances(setting: Setting, size: int) -> dict[str, Any]:
 
 
 def simulate(setting: Setting) -> Simulation:
+    setting.require("normal")
     given, k = setting.inputs, len(setting.inputs["routes"])
     size = int(procedures.ranking_size(k, given["sigma"], given["delta"], given["pstar"]).largest)
     flights = int(procedures.variance_ranking_size(k, given["ratio"], given["pstar"]).largest)

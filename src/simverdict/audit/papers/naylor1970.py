@@ -153,6 +153,7 @@ def _inference(own: Floats, parts: Floats, alpha: float) -> dict[str, Any]:
 
 
 def simulate(setting: Setting) -> Simulation:
+    setting.require("jobshop")
     given, shop = setting.inputs, setting.studies["jobshop"]
     alpha, names = 1 - given["level"], _machine_limited(shop)
     parts = shop.study.systems[names[0]]["subsamples"]

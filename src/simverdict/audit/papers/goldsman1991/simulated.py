@@ -116,6 +116,7 @@ def _cost(method: str, draws: dict[str, NDArray], best: str) -> dict[str, Any]:
 
 
 def simulate(setting: Setting) -> Simulation:
+    setting.require("airline", SYSTEMS)
     own: Values = {}
     draws = _nelson_matejcik(setting)
     for study, experiment in EXPERIMENTS.items():

@@ -122,6 +122,7 @@ def _common_numbers(setting: Setting, independent: Floats) -> tuple[Tested, dict
 def simulate(setting: Setting) -> Simulation:
     given = setting.inputs
     plans, n = list(given["plans"]), given["replications"]
+    setting.require("firm", plans)
     own = setting.own_first("firm", n)
     data = experiments(setting.variant("firm", "repeats"), setting.repeats, n)
 

@@ -31,7 +31,7 @@ def _clerk(setting: Setting, levels: list[float]) -> tuple[Tested, dict[str, Any
 
     def skewness(values: Floats) -> Floats:
         """One estimate for each of several independent groups."""
-        groups = values.ravel()[: values.size // GROUPS * GROUPS].reshape(GROUPS, -1)
+        groups = values[: len(values) // GROUPS * GROUPS].reshape(GROUPS, -1)
         scores = (groups - groups.mean(axis=1, keepdims=True)) / groups.std(axis=1, keepdims=True)
         return (scores**3).mean(axis=1)
 
