@@ -1,0 +1,70 @@
+"""The samples in the README and in docs/ run, and their links lead somewhere."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def samples(page, language):
+    text = page.read_text("utf-8")
+    found = re.findall(r"^(<!-- not run: [^\n]+ -->\n)?```(\w+)\n(.*?)^```", text, re.M | re.S)
+    return [code for skipped, kind, code in found if kind == language and not skipped]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if samples(p, "sh") + samples(p, "python")], ids=lambda p: p.name
+)
+def test_the_samples_run(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for command, language in ((["bash", "-ec"], "sh"), ([sys.executable, "-c"], "python")):
+        done = subprocess.run(
+            [*command, "\n".join(samples(page, language))],
+            cwd=tmp_path,
+            env=os.environ | {"PATH": path},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8"))
+    for file, anchor in links:
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_readme_repeats_the_reference_counts():
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    summary = (ROOT / "results" / "reference" / "README.md").read_text("utf-8")
+    claims, verdicts = re.search(r"print (\d+) numbers.* (\d+) verdicts", summary).groups()
+    counts = re.search(r"\*\*all\*\* \|(.*)\|", summary)[1].split("|")
+    reproduced, close, errata, consistent, inconsistent, fitted, unverifiable = map(int, counts)
+    for phrase in (
+        f"{claims} claims",
+        f"{verdicts} verdicts",
+        f"{reproduced + consistent} agree",
+        f"{close} are close",
+        f"{errata} are errata",
+        f"{inconsistent} are inconsistent",
+        f"{fitted} were fitted",
+        f"{unverifiable} cannot be checked",
+    ):
+        assert phrase in readme
