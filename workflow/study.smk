@@ -19,7 +19,7 @@ rule page:
         LOGS / "report.log",
     localrule: True
     params:
-        code=code("report"),
+        code=code("report", "words.py"),
     shell:
         "{PYTHON} -m simverdict.report.study {RUN:q} {output:q} &> {log:q}"
 

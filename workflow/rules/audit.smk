@@ -50,7 +50,7 @@ rule guarantees:
     params:
         seed=config["seed"],
         repeats=config["guarantees"]["repeats"],
-        code=[code("audit/guarantees", "audit/margins.py"), STATISTICS],
+        code=[code("audit/guarantees", "audit/margins.py", "words.py"), STATISTICS],
     shell:
         "{PYTHON} -m simverdict.audit.job guarantees {RUN:q} --seed {params.seed}"
         " --repeats {params.repeats} &> {log:q}"

@@ -68,7 +68,7 @@ PAGES = []
 PYTHON = f"exec env PYTHONHASHSEED=0 {shlex.quote(sys.executable)} -P"
 ON_CLUSTER = workflow.non_local_exec
 SIMULATORS = {name: sources.simulator(study, at(WORK, name)) for name, study in STUDIES.items()}
-STAGES = code("study", "files.py")
+STAGES = code("study", "files.py", "words.py")
 STATISTICS = code("procedures", "constants")
 
 

@@ -15,7 +15,7 @@ rule report:
     params:
         studies=list(STUDIES),
         reduced="--reduced" * config["reduced"],
-        code=code("report"),
+        code=code("report", "words.py"),
     shell:
         "{PYTHON} -m simverdict.report.replication {RUN:q} {params.reduced}"
         " --studies {params.studies:q} &> {log:q}"

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from simverdict.comparison import Findings
-from simverdict.report.page import MISSING, fixed, listed, number, percent
+from simverdict.report.page import MISSING, fixed, number, percent
+from simverdict.words import listed
 
 MOST_NAMED = 12
 PAIR_TABLES = {

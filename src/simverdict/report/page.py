@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from simverdict import __version__
+from simverdict.words import listed
 
 MISSING = "–"
 
@@ -35,12 +36,6 @@ def fixed(value: float | None, decimals: int = 0) -> str:
 def percent(share: float, decimals: int | None = None) -> str:
     """A share as a percentage; by default with just the decimals that it has."""
     return f"{100 * share:.6g}%" if decimals is None else f"{fixed(100 * share, decimals)}%"
-
-
-def listed(items: list[Any]) -> str:
-    """`a`, `a and b`, `a, b and c`."""
-    words = [str(item) for item in items]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or "none"
 
 
 @cache

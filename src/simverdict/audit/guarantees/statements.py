@@ -22,6 +22,7 @@ from simverdict.audit.guarantees.selection import rinott
 from simverdict.audit.guarantees.table import Cells
 from simverdict.audit.guarantees.trials import Streams, Trials
 from simverdict.audit.margins import Tested, margin
+from simverdict.words import listed
 
 # "Robust" is taken to mean an error rate at most half as large again as the nominal one.
 ROBUST = 1.5 * ALPHA
@@ -275,11 +276,10 @@ def _miss(trials: Trials) -> str:
 
 
 def _by_scenario(figures: Iterable[str], names: list[str] = CRN) -> str:
-    *others, last = (
+    return listed(
         f"{figure} ({SCENARIOS[name].label.removeprefix('CRN, ').lower()})"
         for name, figure in zip(names, figures, strict=True)
     )
-    return f"{', '.join(others)} and {last}"
 
 
 # A statement's id is the name of its function. The values are its paper and its gist.

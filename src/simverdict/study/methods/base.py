@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from simverdict import procedures
 from simverdict.procedures import Summary
 from simverdict.study.spec import Study
+from simverdict.words import listed
 
 Floats = NDArray[Any]
 Record = dict[str, Any]
@@ -147,7 +148,7 @@ def quoted(names: Sequence[str], most: int = 10) -> str:
     """“a”, “b” and “c”; a long list ends with a count."""
     words = [f"“{name}”" for name in names[:most]]
     words += [f"{len(names) - most:,} more"] if len(names) > most else []
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return listed(words)
 
 
 def figure(value: Any) -> str:
