@@ -4,11 +4,8 @@ from simverdict.audit import claims, papers
 
 # A paper is audited if the run has all of its studies.
 AUDITED = [paper for paper, names in papers.STUDIES.items() if set(names) <= set(STUDIES)]
-try:
+with refusing():
     PRINTED = {paper: claims.load(PUBLISHED / f"{paper}.yaml") for paper in AUDITED}
-except InputError as error:
-    print(f"simverdict: {error}", file=sys.stderr)
-    sys.exit(2)
 
 AUDIT = RUN / "audit"
 EVIDENCE = [AUDIT / f"{paper}.{ending}" for paper in AUDITED for ending in ("json", "npz")]

@@ -14,6 +14,7 @@
 import json
 import shlex
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 from simverdict.errors import InputError
@@ -21,19 +22,27 @@ from simverdict.files import read_json
 from simverdict.study import cost, folder, settings, sources
 from simverdict.study.sources import code, contents
 
+
+@contextmanager
+def refusing():
+    """Stop on bad input with its one-line cause and exit code 2, not a traceback."""
+    try:
+        yield
+    except InputError as error:
+        print(f"simverdict: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
 # The command line works inside the run's folder, so that no rule has a user's path in a pattern.
 # It leaves there the config, and for `simverdict run` the study, whose outputs go at the top.
 IN_PLACE = config.pop("launched", False)
 launch = read_json(Path(folder.LAUNCH)) if IN_PLACE else {}
 ONE_STUDY = launch.get("study")
 
-try:
+with refusing():
     given = workflow.config_settings
     config.update(launch.get("config") or settings.load_config(given.configfiles, given.config))
     STUDIES = settings.load_studies(config, ONE_STUDY)
-except InputError as error:
-    print(f"simverdict: {error}", file=sys.stderr)
-    sys.exit(2)
 
 RUN = Path() if IN_PLACE else Path("results", config["run"])
 PUBLISHED = settings.folder_of(config, "published")
@@ -109,9 +118,6 @@ wildcard_constraints:
 
 
 onstart:
-    try:
+    with refusing():
         folder.claim(RUN, "run" if ONE_STUDY else "replicate")
-    except InputError as error:
-        print(f"simverdict: {error}", file=sys.stderr)
-        sys.exit(2)
     folder.tidy(RUN, "run" if ONE_STUDY else "replicate")
