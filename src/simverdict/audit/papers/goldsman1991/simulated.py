@@ -58,6 +58,7 @@ def _repeated(
     a fit to that mean would have made.
     """
     given, systems = setting.inputs, _systems(setting, study)
+    # The experiment's name keys its stream, so renaming the function redraws its repeats.
     rng = setting.generator(study, experiment.__name__)
     sds = np.array([airline.sd_time_to_failure(system) for system in systems])
     batch = given["rinott_batch"]
