@@ -1,54 +1,23 @@
-"""What release 0.1.0 stored and documented still works.
+"""What release 0.1.0 stored still works.
 
 0.1.0/project holds studies and the run folders that the release made of them, less the logs that
-name a path. 0.1.0/expected has its replications of other studies, and 0.1.0/docs the samples of
-its manual. None of it may be edited.
+name a path. 0.1.0/expected has its replications of other studies. None of it may be edited.
 """
 
-import csv
 import os
 import shutil
-import subprocess
-import sys
 import time
 from pathlib import Path
 
-import numpy as np
 import pytest
+from released import CHECKS, call, rows, run, same_numpy
 
 RELEASE = Path(__file__).parent / "0.1.0"
-BIN = Path(sys.executable).parent
-# Calls that go to checking a model, and the stored replications, before they are trusted.
-CHECKS = 10
-
-same_numpy = pytest.mark.skipif(
-    np.__version__ != "2.4.6", reason="the release's replications came from NumPy 2.4.6"
-)
-
-
-def call(folder, *words):
-    environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
-    options = {"stdin": subprocess.DEVNULL, "capture_output": True, "text": True}
-    done = subprocess.run(words, cwd=folder, env=environment, **options)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 @pytest.fixture
 def project(tmp_path):
     return Path(shutil.copytree(RELEASE / "project", tmp_path / "project"))
-
-
-def run(project, name):
-    """Run a study in the folder of its name, and count the calls to its model."""
-    (project / "calls.txt").write_text("")
-    call(project, "simverdict", "run", f"{name}.yaml", "--out", name, "--cores=1")
-    return len((project / "calls.txt").read_text().splitlines())
-
-
-def rows(path):
-    with path.open(newline="") as file:
-        return [row[:3] for row in csv.reader(file)]
 
 
 @pytest.mark.parametrize("name", ["finished", "command"])
@@ -68,13 +37,6 @@ def test_a_study_gives_the_same_replications(project, name):
     shutil.rmtree(project / name, ignore_errors=True)
     run(project, name)
     assert rows(project / name / "replications.csv") == rows(RELEASE / "expected" / f"{name}.csv")
-
-
-@pytest.mark.parametrize("sample", sorted((RELEASE / "docs").iterdir()), ids=lambda p: p.name)
-def test_the_manual_s_samples_run(sample, tmp_path):
-    shutil.copytree(RELEASE / "examples", tmp_path / "examples")
-    shell = ["bash", "-ec"] if sample.suffix == ".sh" else [sys.executable, "-c"]
-    call(tmp_path, *shell, sample.read_text("utf-8"))
 
 
 @same_numpy

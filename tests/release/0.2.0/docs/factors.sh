@@ -1,0 +1,11 @@
+cat > staff.yaml <<'END'
+model: {python: "examples/clinic/clinic.py:day"}
+grid: {nurses: [4, 5], grade: [trainee, qualified, senior]}
+measure: wait
+best: min
+crn: true
+procedure: {name: differences, control: "nurses=4, grade=trainee", absolute: 0.3}
+END
+simverdict run staff.yaml --out staff
+
+simverdict compare staff/replications.csv --value wait --best min --block replication --effects

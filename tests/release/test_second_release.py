@@ -1,0 +1,104 @@
+"""What release 0.2.0 stored and answered still holds.
+
+0.2.0/project holds studies and the folders that the release made of them, and 0.2.0/answers its
+answers to `questions.py`. None of it may be edited.
+"""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+import questions
+from released import BIN, CHECKS, call, rows, run, same_numpy
+
+from simverdict.pipeline import outputs
+from simverdict.report.study import page
+from simverdict.simulation import versions
+from simverdict.study.loader import load_study
+
+RELEASE = Path(__file__).parent / "0.2.0"
+FINISHED = ["finished", "command", "vectorised", "builtin", "budget"]
+# The keys that hold sentences. A later release may word them better, but must still give them.
+SENTENCES = {"decision", "guarantee", "advice", "rule"}
+LISTS_OF_SENTENCES = {"warnings", "doubts", "measures_doubts", "notes"}
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """A copy of the folders, as if NumPy and Python had been this machine's builds."""
+    project = Path(shutil.copytree(RELEASE / "project", tmp_path / "project"))
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+    study = load_study(project / "finished.yaml")
+    for path in project.rglob("*.sources"):
+        entries = [json.loads(line) for line in path.read_text().splitlines()]
+        for entry in entries:
+            if entry[0].startswith(("package:", "program:")):
+                entry[1] = versions.content(study, entry[0])
+        path.write_text("".join(f"{json.dumps(entry)}\n" for entry in entries))
+    return project
+
+
+def assert_holds(now, then, key=""):
+    """Every key of `then` is in `now`, with the same numbers, names and flags."""
+    if key in SENTENCES and isinstance(then, str):
+        assert bool(now) == bool(then), key
+    elif key in LISTS_OF_SENTENCES:
+        assert bool(now) == bool(then) and all(isinstance(text, str) for text in now), key
+    elif isinstance(then, dict):
+        for name, value in then.items():
+            assert_holds(now[name], value, name)
+    elif isinstance(then, list):
+        assert len(now) == len(then), key
+        for ours, theirs in zip(now, then, strict=True):
+            assert_holds(ours, theirs, key)
+    elif isinstance(then, float):
+        assert now == pytest.approx(then, rel=1e-7, abs=1e-12), key
+    else:
+        assert now == then, key
+
+
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=[same_numpy] * n.startswith("run_")) for n in questions.QUESTIONS],
+)
+def test_an_answer_keeps_its_keys_and_numbers(name):
+    frozen = json.loads((RELEASE / "answers" / f"{name}.json").read_text("utf-8"))
+    assert_holds(questions.answer(name), frozen)
+
+
+@pytest.mark.parametrize("name", FINISHED)
+def test_a_finished_run_verifies_and_opens(name):
+    folder = RELEASE / "project" / name
+    assert "Verified" in call(folder, "simverdict", "verify", ".")
+    done = outputs.load(folder)
+    sizes = [len(own[done.study.measure]) for own in done.replications.values()]
+    assert sizes == [own["n"] for own in done.result["systems"]]
+    assert done.result["decision"] in page(folder)
+
+
+@same_numpy
+@pytest.mark.parametrize("name", FINISHED)
+def test_a_finished_run_s_replications_are_reused(project, name):
+    before, result = (project / name / file for file in ("replications.csv", "result.json"))
+    replications, answer = before.read_bytes(), json.loads(result.read_text("utf-8"))
+    assert run(project, name) <= CHECKS
+    assert before.read_bytes() == replications
+    assert_holds(json.loads(result.read_text("utf-8")), answer)
+
+
+@same_numpy
+def test_an_interrupted_run_resumes(project):
+    stored = sum(p.stat().st_size for p in (project / "interrupted").rglob("*.journal")) // 24
+    expected = rows(RELEASE / "expected" / "interrupted.csv")
+    # A sequential procedure may look a tenth ahead.
+    assert run(project, "interrupted") <= 1.1 * len(expected) - stored + CHECKS
+    assert rows(project / "interrupted" / "replications.csv") == expected
+
+
+@same_numpy
+def test_an_audit_s_replications_are_reused(project):
+    before = (project / "audit" / "audit.csv").read_bytes()
+    assert run(project, "audit", "audit", "--repeats=250") <= CHECKS
+    assert (project / "audit" / "audit.csv").read_bytes() == before
