@@ -1,7 +1,6 @@
 """Studies written to a temporary folder, and run through the stages without Snakemake."""
 
 import textwrap
-from contextlib import closing
 
 import pytest
 import yaml
@@ -40,7 +39,7 @@ def in_shards(study, folder, threads, cap, size):
     """Fill the store as a cluster's jobs do."""
     claim(folder, "run")
     driver = Driver(study, folder, threads, cap, ())
-    with closing(driver.job):
+    with driver.job:
         plan = driver.pilot(print)
         count = stages.shards(driver.job, plan, size, threads, False) * (plan["sizes"] == "exact")
         for index in reversed(range(count)):

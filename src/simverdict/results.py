@@ -1,8 +1,10 @@
 """The one container that every answer starts from, whether a file or a simulator filled it."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,56 @@ Floats = NDArray[Any]
 Values = Sequence[Floats] | Floats
 # The most systems for anything that holds a number for every pair of them.
 MOST_PAIRED = 2000
+_VALUES_AT_ONCE = 2**18
+
+Effect = Literal["withheld", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something about the results that bears on an answer. docs/findings.md lists the codes.
+
+    Attributes
+    ----------
+    systems, measure
+        The systems and the measure that it concerns, if it concerns particular ones.
+    numbers
+        The figures that show it, by name.
+    detail
+        For a finding that was made while a file was read: the reader's account of it.
+    effect
+        What it does to the answer. Only `decision.policy` sets this.
+    """
+
+    code: str
+    systems: Sequence[str] = ()
+    measure: str = ""
+    numbers: Mapping[str, Any] = field(default_factory=dict)
+    detail: str = ""
+    effect: Effect | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RowOrder:
+    """What a file shows about the order of one system's values, for the test of independence.
+
+    Attributes
+    ----------
+    made
+        The positions of the values in the order in which they were made, if the file has them in
+        another order.
+    sorted_by
+        Another output, if the rows were sorted by it.
+    files
+        The number of files that the values were pooled from.
+    testable
+        False if the rows pool several inputs in an unknown order, which shifts their values.
+    """
+
+    made: Floats | None = None
+    sorted_by: Floats | None = None
+    files: int = 1
+    testable: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +111,15 @@ class Results:
         The column that numbers the replications, if there is one.
     source, notes, warnings
         Where the results come from, how they were read, and what in that may change the answer.
-    doubts
-        Reasons for which no guarantee may be given. Each is a clause that can follow
-        "No guarantee:", and says how to mend the cause.
+    findings
+        What the source knows and the values cannot show, such as that a model resets its seed.
+    numbered, independent
+        Whether the source calls its rows replications, and whether the user vouches for that.
+    row_order
+        By measure, a `RowOrder` for each system, where a file has more to tell than the values.
+    model, draws
+        For a study: the kind of its model, and whether that was seen to draw random numbers
+        when its output was constant (None if this was not examined).
     series
         For a question about the steady state: by measure, each system's runs. See `of_series`.
     """
@@ -75,7 +133,12 @@ class Results:
     source: str = ""
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
-    doubts: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
+    numbered: bool = True
+    independent: bool = False
+    row_order: Mapping[str, Sequence[RowOrder]] = field(default_factory=dict)
+    model: str = ""
+    draws: bool | None = None
     series: Mapping[str, Sequence[Sequence[Series]]] = field(default_factory=dict)
 
     @classmethod
@@ -123,8 +186,47 @@ class Results:
             return np.asarray(self.objective.n)
         return np.array([len(values) for values in self.objective])
 
+    @cached_property
+    def distinct_factors(self) -> dict[str, list[str]]:
+        """Each system's levels, as given or from names such as "servers=2, rule=fifo"."""
+        given = {name: list(map(str, own)) for name, own in self.factors.items()}
+        if len(given) < 2 and all("=" in name for name in self.names):
+            cells = [
+                dict(part.partition("=")[::2] for part in name.split(", ")) for name in self.names
+            ]
+            if all(cell.keys() == cells[0].keys() for cell in cells):
+                given = {name: [cell[name] for cell in cells] for name in cells[0]}
+        # A factor that only renames another's levels, as a cost may, is the same factor.
+        distinct: dict[tuple[int, ...], str] = {}
+        for name, own in given.items():
+            first: dict[str, int] = {}
+            codes = tuple(first.setdefault(level, len(first)) for level in own)
+            if len(first) > 1:
+                distinct.setdefault(codes, name)
+        return {name: given[name] for name in distinct.values()}
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether there is one system for each combination of two or more factors."""
+        factors = self.distinct_factors.values()
+        cells = math.prod(len(set(own)) for own in factors)
+        return len(factors) > 1 and cells == len(self.names) == len(set(zip(*factors, strict=True)))
+
     def about(self, measure: str) -> "Results":
         """The same results, with this measure as the objective."""
         aligned = self.aligned if measure == (self.measure or "") else None
         measures = {measure: self.measures[measure], **self.measures}
         return replace(self, measures=measures, aligned=aligned)
+
+
+def by_size(samples: Sequence[Any] | Floats) -> Iterator[tuple[list[int], Floats]]:
+    """Yield the positions of samples of one size, and their values as a matrix of modest size."""
+    alike: dict[int, list[int]] = {}
+    for i, sample in enumerate(samples):
+        alike.setdefault(len(sample), []).append(i)
+    for n, positions in alike.items():
+        most = _VALUES_AT_ONCE // (n + 1) + 1
+        for start in range(0, len(positions), most):
+            part = positions[start : start + most]
+            rows = [samples[i] for i in part]
+            yield part, np.array(rows) if len(rows) > 1 else np.asarray(rows[0])[None]

@@ -5,6 +5,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 MISSING = "–"
+# Advice that both an error and a finding may give.
+ONE_RUN = (
+    "give --series to analyse each system's rows as one long run, or --independent if each row "
+    "really is a separate replication"
+)
+SEED_FIX = {
+    "python": "Draw everything from the function's rng, or take seed in place of rng and hand it "
+    "on, as in salabim.Environment(random_seed=seed), ciw.seed(seed) or mesa.Model(rng=seed)",
+    "command": "Give the command {seed}, and seed its generator with that",
+}
 
 
 def listed(items: Iterable[object]) -> str:
@@ -28,6 +38,13 @@ def mean_of(measure: str) -> str:
     return (
         measure if measure.casefold().startswith(("mean", "average", "avg")) else f"mean {measure}"
     )
+
+
+def label(text: str, longest: int = 36) -> str:
+    """A user's text as it can stand on an axis: printable, and cut in the middle if long."""
+    text = "".join(c if c.isprintable() else " " for c in text)
+    half = longest // 2
+    return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
 
 
 def figure(value: Any) -> str:

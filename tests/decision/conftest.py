@@ -4,8 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from simverdict import decision
 from simverdict.api.results import Run
+from simverdict.decision import stages
+from simverdict.question import Question
+from simverdict.report.wording import records
 from simverdict.results import Results
 
 KN = {"name": "kn", "delta": 0.5, "pstar": 0.95, "pilot": 10, "batch": 1}
@@ -17,7 +19,7 @@ def study():
 
     def study(values, procedure=KN, best="max", paired=False, more=None, **known):
         names = [f"s{i}" for i in range(len(values))]
-        question = decision.Question(best, procedure=procedure)
+        question = Question(best, procedure=procedure)
 
         def results(sizes):
             measures = {"y": values, **(more or {})}
@@ -25,11 +27,11 @@ def study():
             return Results(names, cut, paired=paired, **known)
 
         pilot = results([procedure["pilot"]] * len(names))
-        plan = decision.plan(pilot, question)
+        plan = records.of_plan(stages.plan(pilot, question))
         sizes = [own["replications"] for own in plan["systems"]]
         if plan["sizes"] != "exact":
-            sizes = decision.rounds(pilot, question, lambda _, most, *__: results(most).values)
-        result = decision.decide(results(sizes), question, plan).as_json()
+            sizes = stages.rounds(pilot, question, lambda _, most, *__: results(most).values)
+        result = records.of_answer(stages.decide(results(sizes), question))
         spec = SimpleNamespace(
             title="",
             systems={name: {"i": i} for i, name in enumerate(names)},

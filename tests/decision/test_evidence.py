@@ -8,11 +8,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from answers import answered, findings
 from scipy import stats
 
-from simverdict import InputError, compare, decision
-from simverdict.api.results import Comparison
-from simverdict.report import sketch, text
+from simverdict import InputError, compare
+from simverdict.report import figures, text
+from simverdict.report.sections import Picture, Plot
 from simverdict.results import Results
 
 RNG = np.random.default_rng
@@ -25,8 +26,7 @@ def page(result, tmp_path, **options):
 
 def measured(measures, best, paired=False, alpha=0.05):
     names = list("abcdef"[: len(next(iter(measures.values())))])
-    question = decision.Question(best, alpha)
-    return Comparison(decision.decide(Results(names, measures, paired=paired), question))
+    return answered(Results(names, measures, paired=paired), best, alpha)
 
 
 @pytest.mark.parametrize("block", [None, "row"])
@@ -141,7 +141,7 @@ def test_a_run_takes_further_measures_and_a_constant_one_is_exact(study):
         RNG(7).normal([[0], [9], [4]], 1, (3, 900)), best=["max", "min"], more={"cost": cost}
     )
     assert (run.guaranteed, run.to_dict()["could_be_pareto"]) == (True, ["s0", "s1"])
-    assert "Where cost did not vary" in " ".join(text.result(run.to_dict()).split())
+    assert findings(run)["constant"]["measure"] == "cost" and not run.to_dict()["measures_doubts"]
 
 
 def test_a_direction_is_needed_for_all_measures_or_for_each():
@@ -153,12 +153,12 @@ def test_a_direction_is_needed_for_all_measures_or_for_each():
     ("low", "high"),
     [(0, 0), (-3, 7), (1e-30, 3e-30), (2.0**44, 2.0**44 + 1), (-1e99, 1e99), (5, 5)],
 )
-def test_a_sketch_stays_in_its_frame_at_any_scale(low, high):
-    image = sketch.intervals(sketch.Plot(["a<b"], [low], [low], [high], [True], "x"))
-    svg = ElementTree.fromstring(base64.b64decode(image.uri.split(",")[1]))
-    places = [float(part.get("x") or part.get("cx")) for part in svg if not part.get("d")]
-    labels = [part.text for part in svg if part.text]
-    assert all(0 <= x <= 520 for x in places)
+def test_a_plot_stays_in_its_frame_at_any_scale(low, high):
+    figure = figures.answer_plot(Picture(Plot(["a<b"], [low], [low], [high], [True], "x"), ""))
+    svg = ElementTree.fromstring(base64.b64decode(figures.embed(figure).uri.split(",")[1]))
+    left, right = figure.axes[0].get_xlim()
+    labels = [text for text in svg.itertext() if text.strip()]
+    assert left < low <= high < right
     assert "a<b" in labels and len(set(labels)) == len(labels) >= 3
 
 

@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import pandas as pd
 import pytest
+from answers import findings, warned, withheld
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,10 +15,6 @@ from simverdict import InputError, compare
 from simverdict.decision.methods import screening
 
 NOISE = np.array([-1.5, 0.25, 1.25, 0.5, -0.5])
-
-
-def warned(result, text):
-    return any(text in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("source", ["file", "frame", "categorical", "dict"])
@@ -77,7 +74,7 @@ def test_constant_groups(block):
     found = result.to_dict()
     assert (found["could_be_best"], found["anova"]["F"], found["anova"]["p"]) == (["b"], None, 0)
     assert found["tukey"][0]["lower"] == found["tukey"][0]["upper"] == pytest.approx(-0.2)
-    assert warned(result, "own seed")
+    assert withheld(result) == {"constant": ["a", "b"]}
     assert "0.3" in str(result)
 
 
@@ -85,7 +82,7 @@ def test_one_constant_group_among_others():
     result = compare({"a": [5] * 5, "b": 5.1 + NOISE, "c": NOISE})
     assert result.could_be_best == ["a", "b"]
     assert "welch" not in result.to_dict()
-    assert warned(result, "'a' are constant")
+    assert withheld(result) == {"constant": ["a"]}
 
 
 @pytest.mark.parametrize("block", [None, "row"])
@@ -94,7 +91,7 @@ def test_identical_systems(values, block):
     result = compare({"b": values, "a": values}, block=block)
     assert (result.best, result.could_be_best) == ("b", ["b", "a"])
     assert (result.to_dict()["anova"]["p"], result.to_dict()["tukey"][0]["p"]) == (1, 1)
-    assert warned(result, "identical values")
+    assert warned(result)["identical_systems"] == warned(result)["tie"] == ["b", "a"]
     assert "'b' and 'a' tie" in str(result).split("\n\n")[0]
     assert result.guaranteed == (np.ptp(values) > 0)
 
@@ -102,7 +99,7 @@ def test_identical_systems(values, block):
 def test_a_tie_for_best_does_not_hang_on_the_order_of_summation():
     result = compare({"low": [0, 0.1, 0], "x": [0.1, 0.2, 0.3], "y": [0.4, 0.1, 0.1]})
     assert result.best == "x"
-    assert warned(result, "'x' and 'y' are exactly tied")
+    assert warned(result)["tie"] == ["x", "y"]
 
 
 @pytest.mark.parametrize(
@@ -136,7 +133,7 @@ def test_incomplete_blocks_are_dropped_aloud():
     gap = compare(full | {"b": [*NOISE[:4] ** 2, np.nan]}, block="row")
     complete = compare({name: values[:4] for name, values in full.items()}, block="row")
     assert gap.to_dict()["tukey"] == complete.to_dict()["tukey"]
-    assert warned(gap, "2 values in incomplete blocks ('b' lacks block 5)")
+    assert any("2 values in incomplete blocks ('b' lacks block 5)" in own for own in gap.warnings)
 
 
 def test_blank_padding_changes_nothing(tmp_path):
@@ -223,12 +220,13 @@ def test_a_large_offset_costs_no_digits(block):
 def test_pairing_is_pointed_out_only_when_it_is_there():
     rng = np.random.default_rng(3)
     shared = rng.normal(size=20) + 0.5 * rng.normal(size=(3, 20))
-    assert warned(compare(dict(enumerate(shared))), "--block row")
-    assert not warned(compare(dict(enumerate(shared)), block="row"), "look paired")
+    assert "--block row" in findings(compare(dict(enumerate(shared))))["looks_paired"]["message"]
+    assert "looks_paired" not in warned(compare(dict(enumerate(shared)), block="row"))
     frame = pd.DataFrame(shared.T).reset_index(names="run").melt("run", var_name="system")
-    assert warned(compare(frame.sample(frac=1, random_state=1)), "--block 'run'")
+    shuffled = compare(frame.sample(frac=1, random_state=1))
+    assert "--block 'run'" in findings(shuffled, "warning")["looks_paired"]["message"]
     alarms = sum(
-        warned(compare(dict(enumerate(rng.exponential(size=(2, 12))))), "look paired")
+        "looks_paired" in warned(compare(dict(enumerate(rng.exponential(size=(2, 12))))))
         for _ in range(100)
     )
     assert alarms <= 4  # 1 expected, with a standard error of 1
@@ -238,8 +236,8 @@ def test_failed_checks_say_what_to_do():
     rng = np.random.default_rng(4)
     result = compare({"calm": rng.normal(size=30), "wild": 9 * rng.lognormal(size=30)})
     assert list(result.to_frame("checks")["passed"]) == [False, False]
-    assert warned(result, "batches")
-    assert warned(result, "Rely on Welch and Games-Howell")
+    assert warned(result) == {"not_normal": ["wild"], "unequal_variances": ["calm", "wild"]}
+    assert list(result.to_frame("checks")["advice"]) == result.warnings
 
 
 def test_a_noisy_system_is_not_ruled_out_by_the_precision_of_the_others():
@@ -253,7 +251,7 @@ def test_beyond_their_limit_the_all_pairs_tables_are_left_out(monkeypatch):
     monkeypatch.setattr(screening, "MAX_PAIRED_SYSTEMS", 2)
     result = compare({"a": NOISE, "b": NOISE**2, "c": 9 + NOISE**3})
     assert (result.best, result.to_dict()["tukey"], len(result.to_dict()["mcb"])) == ("c", [], 3)
-    assert warned(result, "limit is 2 systems")
+    assert findings(result, "warning")["pairs_left_out"]["numbers"] == {"systems": 3, "limit": 2}
     assert "Tukey\n" not in str(result)
 
 

@@ -5,11 +5,13 @@ import re
 
 import numpy as np
 import pytest
+from answers import answered, findings, warned, withheld
 
-from simverdict import compare, decision
-from simverdict.api.results import Comparison
+from simverdict import compare
+from simverdict.decision import stages
+from simverdict.question import Question
 from simverdict.report import text
-from simverdict.results import Results, Statistics
+from simverdict.results import Finding, Results, Statistics
 
 ZONE = {"delta": 0.5, "pstar": 0.95, "pilot": 10}
 
@@ -23,14 +25,10 @@ def headline(result):
     return " ".join(str(result).split("\n\n")[0].split())
 
 
-def answered(results, **question):
-    return Comparison(decision.decide(results, decision.Question(**question)))
-
-
-def assert_withheld(result, *reasons):
+def assert_withheld(result, **systems):
     found, first = result.to_dict(), headline(result)
     assert not result.guaranteed and found["guaranteed"] is False
-    assert first.startswith("No guarantee: ") and all(reason in first for reason in reasons)
+    assert withheld(result) == systems and first.startswith("No guarantee: ")
     assert "%" not in first + found["decision"] + found["guarantee"] + found["advice"]
     assert " ".join(str(result).split()).count(found["doubts"][0][1:]) == 1
     json.dumps(found, allow_nan=False)
@@ -42,7 +40,11 @@ def test_a_rare_event_that_the_pilot_missed_earns_no_claim(study, name):
     values[0] = 0
     values[0, 10::50] = 1000
     result = study(values, {"name": name, **ZONE, "goal": "best"}, best="min")
-    assert_withheld(result, "“s0” are constant in the pilot", "rare event", "seed")
+    # One of them takes a replication more than its pilot, and so meets the event.
+    code = "constant_pilot" if name == "dudewicz_dalal" else "constant"
+    assert_withheld(
+        result, **{code: ["s0"]}, **{"pooling_fails": ["s0", "s1"]} if name == "bds" else {}
+    )
     assert result.plan["guaranteed"] is False
     printed = text.result(result.to_dict())
     assert "No guarantee" in printed and "%" not in printed
@@ -56,24 +58,25 @@ def test_counts_earn_a_claim_and_true_constants_get_their_answer(study):
 
 def test_a_paired_difference_that_never_varies_earns_no_claim(study):
     values = normal([0])[0] + np.array([[0.1], [0.7]])
-    assert_withheld(study(values, paired=True), "difference of “s1” from “s0” is constant")
-    assert_withheld(compare(dict(enumerate(values[:, :9])), block="row"), "is constant")
+    assert_withheld(study(values, paired=True), constant_difference=["s0"])
+    assert_withheld(compare(dict(enumerate(values[:, :9])), block="row"), constant_difference=["0"])
     assert study(normal([0, 1]), paired=True).guaranteed
 
 
 def test_a_doubt_from_upstream_replaces_the_claim_and_the_advice(study):
-    doubt = "the runs are copies of one seed; give each its own"
-    assert_withheld(study(normal([0, 3]), doubts=[doubt]), doubt)
-    results = Results(["a", "b"], {"y": normal([0, 3], 9)}, doubts=[doubt])
+    doubt = Finding("seed_reset")
+    assert_withheld(study(normal([0, 3]), findings=[doubt]), seed_reset=[])
+    results = Results(["a", "b"], {"y": normal([0, 3], 9)}, findings=[doubt])
     result = answered(results, delta=0.01)
-    assert_withheld(result, doubt, "'b'")
+    assert_withheld(result, seed_reset=[])
+    assert result.best == "b"
     assert "could be best" not in str(result) and "Replications for" not in str(result)
     assert "Replications for" in result.text(all_tables=True)
 
 
 def test_one_replication_gives_estimates_alone(tmp_path):
     result = answered(Results(["a", "b"], {"y": [np.array([1.0]), np.array([2.0, 4.0])]}))
-    assert_withheld(result, "one replication of 'a'")
+    assert_withheld(result, single_replication=["a"])
     assert (result.best, result.could_be_best) == ("b", ["a", "b"])
     assert [own["sd"] for own in result.to_dict()["systems"]] == [None, pytest.approx(2**0.5)]
     result.write_report(tmp_path / "r.html")
@@ -82,13 +85,13 @@ def test_one_replication_gives_estimates_alone(tmp_path):
 
 def test_a_procedure_that_pools_unlike_variances_claims_nothing(study):
     procedure = {"name": "bds", **ZONE, "pilot": 30}
-    assert_withheld(study(normal([0, 2], sd=[0.2, 2]), procedure), "pools the variances", "rinott")
+    assert_withheld(study(normal([0, 2], sd=[0.2, 2]), procedure), pooling_fails=["s0", "s1"])
     assert study(normal([0, 2]), procedure).guaranteed
 
 
 def test_interactive_analysis_is_never_guaranteed(study):
     result = study(normal([0, 2]), {"name": "interactive", **ZONE})
-    assert not result.guaranteed
+    assert not result.guaranteed and withheld(result) == {"no_promise": []}
     assert headline(result).startswith("Interactive analysis states no confidence level")
 
 
@@ -96,9 +99,10 @@ def test_constant_and_duplicate_systems_get_advice_that_can_be_followed():
     twins = [1.2, 0.4, 2.9, 1.7]
     data = {"a": [0] * 4, "b": [0] * 4, "c": twins, "d": twins, "e": [2.5, 3.9, 1.1, 4.4]}
     result = compare(data, best="min")
-    assert_withheld(result, "'a' and 'b' are constant", "make more replications")
-    assert "'a' and 'b' have identical values, as have 'c' and 'd'" in " ".join(result.warnings)
-    assert "Rely on" not in str(result)
+    assert_withheld(result, constant=["a", "b"])
+    assert warned(result) == {"identical_systems": ["a", "b", "c", "d"], "tie": ["a", "b"]}
+    assert findings(result)["identical_systems"]["numbers"] == {"sizes": [2, 2]}
+    assert findings(result)["unequal_variances"]["effect"] == "note"
 
 
 def test_a_table_of_n_mean_and_sd_gives_what_its_replications_give():
@@ -123,15 +127,10 @@ def test_doing_what_is_printed_ends_within_delta_of_the_best(paired):
     for _ in range(trials):
         first = rng.normal([[0], [delta * 1.001]], 1, (2, 20))
         results = Results(["a", "b"], {"y": first}, paired=paired)
-        found = decision.decide(results, decision.Question(alpha=0.2, delta=delta)).record
-        chosen, advice = found["best"], found["advice"]
-        if advice.startswith("Make"):
-            more = np.array([row["further"] for row in found["replications"]])
-            assert int(re.findall(r"[\d,]+", advice)[0].replace(",", "")) == more.sum()
-            later = rng.normal(more * np.array([0, delta * 1.001]), np.sqrt(more))
-            chosen = "ab"[np.argmax((first.sum(axis=1) + later) / (20 + more))]
-        else:
-            assert advice.startswith("No more runs")
+        verdict = stages.decide(results, Question(alpha=0.2, delta=delta)).verdict
+        more = np.array([verdict.further.get(name, 0) for name in "ab"])
+        later = rng.normal(more * np.array([0, delta * 1.001]), np.sqrt(more))
+        chosen = "ab"[np.argmax((first.sum(axis=1) + later) / (20 + more))]
         wrong += chosen != "b"
     assert wrong / trials <= 0.2 + 2 * (0.2 * 0.8 / trials) ** 0.5
 
@@ -146,3 +145,16 @@ def test_under_delta_the_headline_and_the_plan_share_one_screening(block):
         assert result.could_be_best == plain.could_be_best
         assert list(plan["system"][plan["contender"]]) == result.could_be_best
         assert not plan["further"][~plan["contender"]].any()
+
+
+@pytest.mark.parametrize("block", [None, "row"])
+def test_the_advice_gives_the_total_of_the_table(block):
+    record = compare(dict(enumerate(normal([0, 0.1], 20))), block=block, delta=0.05).to_dict()
+    total = sum(row["further"] for row in record["replications"])
+    assert re.findall(r"[\d,]+", record["advice"])[0] == f"{total:,}"
+
+
+def test_a_system_that_varies_only_after_the_pilot_earns_no_claim(study):
+    values = normal([0, 0.2], sd=[1, 3])
+    values[0, :10] = 0.1
+    assert_withheld(study(values), constant_pilot=["s0"])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from answers import findings, warned, withheld
 from pytest import approx
 from scipy import signal, stats
 
@@ -39,7 +40,7 @@ def test_a_short_or_drifting_run_gets_no_interval(values, tmp_path):
     result = estimate(values, series=True)
     (own,) = result.to_dict()["systems"]
     assert (result.guaranteed, own["lower"], own["upper"]) == (False, None, None)
-    assert "too short" in str(result) and own["further"] > 0
+    assert "run_too_short" in withheld(result) and own["further"] > 0
     result.write_report(tmp_path / "r.html")
 
 
@@ -75,7 +76,7 @@ def test_with_a_given_warm_up_each_run_s_mean_is_a_replication_and_copies_count_
     result = estimate(runs([*each, each[0]]), run="run", value="y", per_run="mean", warmup=100)
     means = [own[100:].mean() for own in each]
     assert (result.lower, result.upper) == approx(stats.ttest_1samp(means, 0).confidence_interval())
-    assert "copies" in result.warnings[0]
+    assert "reading" in warned(result) and result.to_dict()["total_replications"] == 6
 
 
 def test_long_runs_are_compared_with_no_table_that_counts_them_as_replications(tmp_path):
@@ -128,7 +129,7 @@ def test_a_slow_trend_is_no_steady_state(count):
         data.columns = ["run", "step", "y"]
         result = estimate(data[["run", "y"]], series=True, value="y", run="run")
         assert result.to_dict()["series"][0]["too_short"] == reason
-        assert result.guaranteed == ("approximate" in str(result)) == (reason is None)
+        assert result.guaranteed == (reason is None) and "steady_state" in findings(result, "note")
 
 
 def test_a_tail_share_needs_events_in_many_batches_and_is_never_negative():

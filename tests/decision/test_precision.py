@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from answers import withheld
 from pytest import approx
 from scipy import stats
 
@@ -69,14 +70,14 @@ def test_the_json_and_the_plot_follow_the_interval_to_its_last_size(tmp_path):
 @pytest.mark.parametrize(
     ("values", "why"),
     [
-        (np.append(X, 100), "too skewed"),
+        (np.append(X, 100), "skewed"),
         (np.full(9, 3.5), "constant"),
     ],
 )
 def test_the_guarantee_is_withheld_and_no_level_is_named(values, why):
     result = estimate(values, independent=True)
     assert not result.guaranteed
-    assert str(result).startswith("No guarantee") and why in " ".join(str(result).split())
+    assert str(result).startswith("No guarantee") and list(withheld(result)) == [why]
     assert "95%" not in result.text(all_tables=True)
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from answers import answered, findings, withheld
 from scipy import stats
 
 import simverdict
-from simverdict import decision
 from simverdict import procedures as pr
 from simverdict.errors import InputError
 from simverdict.report import text
@@ -48,7 +48,9 @@ def test_each_takes_what_the_bare_procedure_takes(study):
 
 @pytest.mark.parametrize("name", [*PROVED, "nsgs", "kn", "kn++"])
 def test_within_delta_is_promised_only_where_it_is_proved(study, name):
-    promise = study(normal(), procedure(name)).to_dict()["guarantee"]
+    record = study(normal(), procedure(name)).to_dict()
+    promise = record["guarantee"]
+    assert record["promise"] == ("within_delta" if name in PROVED else "best")
     assert ("whatever the means" in promise) == (name in PROVED) != ("provided that" in promise)
     assert ("asymptotic" in promise) == (name == "kn++")
 
@@ -60,7 +62,8 @@ def test_a_spent_budget_gives_a_bound_and_an_ample_one_changes_nothing(study, na
     record = run.to_dict()
     assert budget - 15 < record["total_replications"] <= budget
     assert not run.guaranteed and record["budget"]["spent"] and record["shortfall"] > 0.25
-    assert "No guarantee at δ" in record["guarantee"] and "at most" in record["guarantee"]
+    assert list(withheld(run)) == ["budget_spent"]
+    assert f"{record['shortfall']:,.5g}" in record["guarantee"]
     if name != "auto":
         ample, free = (
             study(normal(), procedure(name, **b)).to_dict() for b in ({"budget": 10**5}, {})
@@ -82,10 +85,10 @@ def test_no_bound_is_given_where_its_assumptions_fail(study):
     constant = normal()
     constant[0] = 0
     skewed = RNG(1).lognormal(0, 1, (5, 200))
-    for data, cause in ((constant, "constant"), (skewed, "too skewed")):
+    for data, cause in ((constant, "constant"), (skewed, "batch_too_small")):
         record = study(data, {"name": "envelope", **ZONE, "budget": 150}).to_dict()
         assert record["shortfall"] is None and "confidence" not in record["guarantee"]
-        assert cause in record["guarantee"] and "budget" in record["guarantee"]
+        assert withheld(record).keys() == {cause, "budget_spent"}
 
 
 @pytest.mark.parametrize(
@@ -101,7 +104,8 @@ def test_no_bound_is_given_where_its_assumptions_fail(study):
 def test_with_no_name_one_is_chosen_and_the_reason_given(study, k, paired, more, name):
     run = study(normal(0, np.arange(k) / 2), {"name": "auto", **ZONE, **more}, paired=paired)
     assert run.plan["procedure"] == run.to_dict()["procedure"] == name and run.guaranteed
-    assert "because" in text.plan(run.plan) and "because" in str(run)
+    why = findings(run, "note")["procedure_chosen"]["message"]
+    assert why in " ".join(text.plan(run.plan).split()) and why in " ".join(str(run).split())
 
 
 @pytest.mark.parametrize("pilot", [15, 20])
@@ -136,7 +140,7 @@ def test_variation_is_judged_on_the_grown_pilot(write, run, varies):
     done = run(path)
     assert done.plan["systems"][-1]["sd"] == 0 and done.result["batch"] > 1
     assert done.result["guaranteed"] == varies == (not done.result["warnings"])
-    assert ("leave what is constant out of the study" in done.result["guarantee"]) != varies
+    assert withheld(done.result) == ({} if varies else {"constant": ["d"]})
 
 
 def test_a_bound_within_delta_is_pointed_out_and_is_not_the_guarantee(study):
@@ -149,20 +153,23 @@ def test_a_bound_within_delta_is_pointed_out_and_is_not_the_guarantee(study):
 @pytest.mark.parametrize("k", [5, 40])
 def test_a_spent_budget_names_the_cheaper_procedure(study, k):
     run = study(normal(0, np.zeros(k)), {"name": "auto", **ZONE, "budget": 30 * k})
-    assert not run.guaranteed and ("name: kn++" in run.to_dict()["advice"]) == (k == 5)
+    cheaper = findings(run, "withheld")["budget_spent"]["numbers"]["cheaper"]
+    assert cheaper == ("kn++" if k == 5 else None)
 
 
 def test_a_run_that_ends_near_its_pilot_says_what_it_may_have_missed(study):
     settings = {"name": "auto", **ZONE}
-    assert "rarer than about 1 in 7" in str(study(normal(0, np.array([0, 9])), settings))
-    assert "rarer" not in str(study(normal(0, np.zeros(5)), settings))
+    short = study(normal(0, np.array([0, 9])), settings)
+    assert findings(short)["few_replications"]["message"] in short.to_dict()["guarantee"]
+    assert findings(short)["few_replications"]["numbers"] == {"replications": 20}
+    assert "few_replications" not in findings(study(normal(0, np.zeros(5)), settings))
 
 
 def test_a_file_reconciles_its_pooled_table_and_names_the_way_past_a_constant():
     data = dict(zip("abcde", normal(n=30), strict=True))
     assert "unequal variances and is the answer" in " ".join(str(simverdict.compare(data)).split())
-    withheld = simverdict.compare(data | {"z": np.zeros(30)})
-    assert "out with --where" in withheld.to_dict()["guarantee"]
+    constant = simverdict.compare(data | {"z": np.zeros(30)})
+    assert "--where" in findings(constant)["constant"]["message"]
 
 
 def test_intervals_that_miss_their_error_still_hold(study):
@@ -174,10 +181,9 @@ def test_intervals_that_miss_their_error_still_hold(study):
 
 def test_many_systems_give_a_short_page_and_are_not_paired(tmp_path):
     names, data = [str(i) for i in range(2001)], {"y": normal(0, np.arange(2001) / 50, 5)}
-    question = decision.Question(delta=0.5)
-    result = simverdict.Comparison(decision.decide(Results(names, data), question))
+    result = answered(Results(names, data), delta=0.5)
     result.write_report(tmp_path / "page.html")
     assert "2000" in result.could_be_best and len(str(result).splitlines()) < 400
     assert (tmp_path / "page.html").stat().st_size < 400_000
     with pytest.raises(InputError, match=r"at most 2,000 systems.*--where"):
-        decision.decide(Results(names, data, paired=True), question)
+        simverdict.compare(dict(zip(names, data["y"], strict=True)), block="row")

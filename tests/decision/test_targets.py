@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from answers import findings, withheld
 from scipy import stats
 
 import simverdict
-from simverdict.decision import Limit
 from simverdict.errors import InputError
+from simverdict.question import Limit
 
 
 def clinic(waits=(3, 1.5, 0.5, 0.2), n=20, sd=0.2, seed=1):
@@ -41,14 +42,14 @@ def test_the_fewest_nurses_that_keep_the_wait_short(value, block, tmp_path):
 def test_none_is_feasible_is_an_answer():
     result = ask(clinic(), [{"measure": "wait", "at_least": 5}])
     assert (result.best, result.guaranteed, result.to_dict()["settled"]) == (None, True, True)
-    assert "none is feasible" in str(result)
+    assert result.to_dict()["infeasible"] == ["2", "3", "4", "5"]
 
 
 def test_a_cheaper_undecided_system_leaves_it_open_until_the_further_runs_are_made():
     frame = clinic((3, 0.9, 0.5), n=400)
     record = ask(frame[frame.replication <= 10]).to_dict()
     assert (record["undecided"], record["settled"]) == (["3"], False)
-    assert record["decision"].startswith("It is not settled")
+    assert record["could_be_best"] == ["3", "4"]
     further = [own["further"] for own in record["systems"]]
     assert further[0] == further[2] == 0 < further[1]
     assert ask(frame[frame.replication <= 10 + further[1]]).best == "3"
@@ -74,7 +75,7 @@ def table(**waits):
 def test_a_constant_that_could_win_withholds_the_guarantee():
     frame = clinic()
     result = ask(frame.assign(wait=frame.wait * (frame.wait > 0.9)))
-    assert not result.guaranteed and "rare event" in result.warnings[0]
+    assert withheld(result) == {"constant": ["4", "5"]}
     assert "95%" not in result.text(all_tables=True)
 
 
@@ -111,7 +112,7 @@ def test_paired_further_runs_are_whole_blocks():
     frame = clinic((3, 0.9, 0.5), n=400)
     record = ask(frame[frame.replication <= 10], block="replication").to_dict()
     (further,) = {own["further"] for own in record["systems"]}
-    assert "every system" in record["advice"] and "already your second" in record["advice"]
+    assert f"{further:,} more" in record["advice"]
     assert ask(frame[frame.replication <= 10 + further], block="replication").best == "3"
 
 
@@ -189,5 +190,6 @@ def test_a_target_is_read_as_people_write_it():
 def test_extreme_skewness_costs_the_joint_table_its_guarantee_and_not_the_answer():
     frame = clinic().assign(spell=np.random.default_rng(1).lognormal(0, 4, size=80))
     result = simverdict.compare(frame, system="nurses", value=["wait", "spell"], best="min")
-    assert result.guaranteed and "skewed" in result.to_dict()["measures_doubts"][0]
+    assert result.guaranteed and findings(result, "note")["skewed"]["measure"] == "spell"
+    assert len(result.to_dict()["measures_doubts"]) == 1
     assert "No guarantee for these intervals" in str(result)

@@ -8,7 +8,7 @@ from scipy import stats
 from simverdict import constants, guarantees, procedures
 from simverdict.guarantees import statements, table
 from simverdict.guarantees.catalogue import GOALS
-from simverdict.guarantees.scenarios import SCENARIOS, SIGMA, K, Tape, Trait
+from simverdict.guarantees.scenarios import SCENARIOS, SIGMA, K, SimulatedTape, Trait
 from simverdict.guarantees.trials import Streams, Trials
 
 REPEATS = 800
@@ -75,7 +75,7 @@ def test_spending_alpha_twice_fails_the_hard_case_of_the_advice(monkeypatch):
 
 
 def test_a_tape_gives_each_system_the_same_replications_at_its_own_pace():
-    tape = Tape(Streams(1, 2).sampler("tape", SCENARIOS["crn"]).first(2), np.zeros(2))
+    tape = SimulatedTape(Streams(1, 2).sampler("tape", SCENARIOS["crn"]).first(2), np.zeros(2))
     values = tape.read(np.array([[3, 90], [0, 7]]), np.array([[2, 1], [0, 3]]))
     whole = tape.first(91)
     assert values.tolist() == [*whole[0, 0, 3:5], whole[0, 1, 90], *whole[1, 1, 7:10]]

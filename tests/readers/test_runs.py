@@ -5,9 +5,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from answers import dependence, load
 
-from simverdict import InputError, readers
-from simverdict.readers.replications import serial
+from simverdict import InputError, compare, readers
+from simverdict.diagnostics import serial
 
 
 def noise(*shape, seed=1):
@@ -17,10 +18,6 @@ def noise(*shape, seed=1):
 def grid(**levels):
     frame = pd.DataFrame(product(*levels.values()), columns=list(levels))
     return frame.assign(y=noise(len(frame)))
-
-
-def load(data, **flags):
-    return readers.read(data, readers.choose(**flags))
 
 
 def waits(rng, n, load=0.9):
@@ -100,8 +97,8 @@ def test_two_statistics_of_a_run_are_never_averaged(read):
 )
 def test_steps_entities_objects_and_settings_get_no_guarantee(rows):
     frame = grid(policy="AB", **rows)
-    assert repr(next(iter(rows))) in load(frame, value="y").doubts[0]
-    assert not load(frame, value="y", independent=True).doubts
+    assert repr(next(iter(rows))) in dependence(load(frame, value="y"))["parts_of_a_run"].detail
+    assert not dependence(load(frame, value="y", independent=True))
 
 
 @pytest.mark.parametrize("columns", [["policy", "rep", "y"], ["policy", "y"]])
@@ -114,9 +111,11 @@ def test_a_systems_row_of_means_is_not_a_replication(columns):
 def test_copies_count_once():
     frame = grid(policy="AB", seed=range(4))
     copies = pd.concat([frame] * 3).assign(run=range(24))
-    for data in (copies, copies.drop(columns="seed"), pd.concat([frame, frame[:1]])):
+    for data in (copies, copies[["policy", "y"]], pd.concat([frame, frame[:1]])):
         found = load(data)
         assert list(found.n) == [4, 4] and "count once" in found.warnings[0]
+    # Numbered as runs of their own, they are what a model with a few seeds would have written.
+    assert dependence(load(copies.drop(columns="seed")))["duplicates"].systems == ["A", "B"]
 
 
 def test_copies_of_a_whole_log_count_once(read):
@@ -127,13 +126,13 @@ def test_copies_of_a_whole_log_count_once(read):
 
 def test_ties_and_a_master_seed_are_not_copies():
     counts = {"a": [3, 4, 5, 6, 3, 5, 6, 4], "b": np.array([1, 2, 4, 5, 5, 1, 4, 2]) / 7}
-    assert list(load(counts).n) == [8, 8] and not load(counts).doubts
+    assert list(load(counts).n) == [8, 8] and not dependence(load(counts))
     assert list(load(grid(policy="AB", rep=range(6)).assign(seed=42)).n) == [6, 6]
 
 
 @pytest.mark.parametrize("a", [np.tile([41, 38, 52, 47], 4), noise(12)[[*range(12), 0, 3, 7]]])
 def test_what_may_be_copies_gets_no_guarantee(a):
-    assert "'a'" in load({"a": a, "b": noise(12, seed=2)}).doubts[0]
+    assert dependence(load({"a": a, "b": noise(12, seed=2)}))["duplicates"].systems == ["a"]
 
 
 @pytest.mark.parametrize("block", [None, "row"])
@@ -141,12 +140,12 @@ def test_the_waits_of_one_run_are_refused_in_bare_arrays(block):
     rng = np.random.default_rng(1)
     for _ in range(10):
         with pytest.raises(InputError, match=r"serially correlated.*--series.*--independent"):
-            load({"a": waits(rng, 150), "b": waits(rng, 150)}, block=block)
+            compare({"a": waits(rng, 150), "b": waits(rng, 150)}, block=block)
 
 
 def test_correlated_rows_that_are_numbered_as_replications_get_no_guarantee():
     frame = grid(policy="AB", rep=range(100)).assign(y=waits(np.random.default_rng(1), 200))
-    assert "serially correlated" in load(frame).doubts[0]
+    assert list(dependence(load(frame))) == ["serial_correlation"]
 
 
 def test_the_serial_test_holds_its_level_with_rare_events_and_common_random_numbers():
@@ -164,9 +163,9 @@ def test_sorted_replications_are_independent():
     by_cost = pd.DataFrame({"policy": np.repeat(["A", "B"], 30), "cost": a, "y": b}).sort_values(
         "cost"
     )
-    assert not load({"a": np.sort(a), "b": np.sort(b)[::-1]}).doubts
-    assert not load({"a": a[order], "b": b[order]}, block="row").doubts
-    assert not load(by_cost, value="y").doubts
+    assert not dependence(load({"a": np.sort(a), "b": np.sort(b)[::-1]}))
+    assert not dependence(load({"a": a[order], "b": b[order]}, block="row"))
+    assert not dependence(load(by_cost, value="y"))
 
 
 def test_a_caller_can_have_one_system_and_its_rows_in_order(tmp_path):
@@ -241,7 +240,7 @@ def test_a_wrong_flag_is_refused(flags, message):
 def test_a_fixed_cost_under_one_master_seed_is_no_sign_of_copies():
     frame = grid(policy="AB", rep=range(6)).assign(seed=42, cost=np.repeat([3, 5], 6))
     found = load(frame, value=["cost", "y"])
-    assert list(found.n) == [6, 6] and not found.doubts
+    assert list(found.n) == [6, 6] and not dependence(found)
 
 
 def queues(runs, n=40):
@@ -255,19 +254,17 @@ def test_a_log_that_was_sorted_is_tested_in_the_order_of_its_counter(wide):
     frame = queues(1, 100).drop(columns="k").sort_values("y")
     if wide:
         frame = frame.pivot(index="day", columns="policy", values="y").sort_values("A")
-    with pytest.raises(InputError, match="serially correlated"):
-        load(frame, value=None if wide else "y")
+    assert "one_run" in dependence(load(frame, value=None if wide else "y"))
 
 
 def test_pooling_a_column_does_not_hide_correlation():
     frame = queues(8).rename(columns={"day": "j"}).sort_values("j", kind="stable")
-    with pytest.raises(InputError, match="serially correlated"):
-        load(frame, system="policy", value="y")
+    assert "one_run" in dependence(load(frame, system="policy", value="y"))
 
 
 def test_a_running_total_is_told_from_sorted_replications():
     rng = np.random.default_rng(1)
-    assert "running total" in load({s: rng.poisson(5, 80).cumsum() for s in "ab"}).doubts[0]
+    assert "running_total" in dependence(load({s: rng.poisson(5, 80).cumsum() for s in "ab"}))
     samples = (np.sort(rng.normal(size=(2, 40)).round(i % 4)) for i in range(400))
     assert not any(serial.is_total(list(sample)) for sample in samples)
 
@@ -302,7 +299,7 @@ def test_any_long_count_within_runs_asks_for_per_run(inner):
 
 def test_a_second_batch_may_number_its_runs_afresh():
     found = load(grid(policy="AB", k=range(2), rep=range(6)).drop(columns="k"))
-    assert list(found.n) == [12, 12] and not found.doubts
+    assert list(found.n) == [12, 12] and not dependence(found)
 
 
 @pytest.mark.parametrize("mark", [None, -1, "aggregate"])
@@ -317,14 +314,14 @@ def test_a_sorted_measure_that_is_named_like_a_time_is_no_clock():
     wide = pd.DataFrame({"time_a": np.sort(noise(20)), "time_b": noise(20, seed=2)})
     for data in (long.sort_values("time"), wide):
         found = load(data)
-        assert list(found.n) == [20, 20] and not found.doubts
+        assert list(found.n) == [20, 20] and not dependence(found)
 
 
 @pytest.mark.parametrize("name", ["host", "worker"])
 def test_where_a_run_was_made_is_no_input(name):
     frame = grid(policy="AB", k=range(6), **{name: ["n1", "n2"]}).drop(columns="k")
     found = load(frame)
-    assert list(found.n) == [12, 12] and not found.doubts
+    assert list(found.n) == [12, 12] and not dependence(found)
 
 
 def test_a_design_with_gaps_pools_no_input():

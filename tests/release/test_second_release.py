@@ -11,10 +11,10 @@ from pathlib import Path
 
 import pytest
 import questions
+from answers import page
 from released import BIN, CHECKS, call, rows, run, same_numpy
 
 from simverdict.pipeline import outputs
-from simverdict.report.study import page
 from simverdict.simulation import versions
 from simverdict.study.loader import load_study
 

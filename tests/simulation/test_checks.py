@@ -1,12 +1,11 @@
 """A model is checked before it is trusted: each way of mishandling seeds is told from the rest."""
 
-import re
-
 import pytest
+from answers import findings, warned, withheld
 
 import simverdict
+from simverdict.audit.studies import sample
 from simverdict.errors import InputError
-from simverdict.pipeline.sampling import sample
 from simverdict.study.loader import load_study
 
 KN = {"name": "kn", "delta": 1, "pstar": 0.95}
@@ -29,10 +28,6 @@ def test_a_parameter_in_the_generators_place_is_named(write):
                 "procedure": KN,
             }
         )
-
-
-def said(done):
-    return " ".join(done.result["warnings"])
 
 
 @pytest.mark.parametrize(
@@ -58,24 +53,23 @@ def test_a_model_that_carries_state_is_refused_before_production(
 
 
 @pytest.mark.parametrize(
-    ("expression", "message"),
+    ("expression", "code", "draws"),
     [
-        ("random.seed(42) or random.gauss(mean, 1)", "resets the seed"),
-        ("random.seed(42) or mean + random.Random(1).random()", "resets the seed"),
-        ("np.random.seed(1) or np.random.normal() + rng.normal(mean)", "resets the seed"),
-        ("np.random.default_rng(7).normal(mean)", "true constants, or else .* a fixed seed"),
-        ("sum(rng.dirichlet([1] * 7) * (10 + mean))", "points to a rare event"),
-        ("sum(rng.dirichlet([1] * 7)) - 1", "points to a rare event"),
-        ("mean", "true constants"),
-        ("float(rng.random() < 1e-6)", "points to a rare event"),
-        ("rng.normal(mean) if mean else float(rng.random() < 1e-6)", "“a” do not vary"),
+        ("random.seed(42) or random.gauss(mean, 1)", "seed_reset", None),
+        ("random.seed(42) or mean + random.Random(1).random()", "seed_reset", None),
+        ("np.random.seed(1) or np.random.normal() + rng.normal(mean)", "seed_reset", None),
+        ("np.random.default_rng(7).normal(mean)", "constant", False),
+        ("sum(rng.dirichlet([1] * 7) * (10 + mean))", "constant", True),
+        ("sum(rng.dirichlet([1] * 7)) - 1", "constant", True),
+        ("mean", "constant", False),
+        ("float(rng.random() < 1e-6)", "constant", True),
+        ("rng.normal(mean) if mean else float(rng.random() < 1e-6)", "constant", True),
     ],
 )
-def test_a_frozen_or_constant_pilot_earns_no_guarantee(write, run, expression, message):
+def test_a_frozen_or_constant_pilot_earns_no_guarantee(write, run, expression, code, draws):
     done = run(write(model(expression), procedure=KN))
-    assert not done.result["guaranteed"] and "no guarantee" in done.result["decision"]
-    assert re.search(message, done.result["guarantee"])
-    assert all(word in done.result["guarantee"] for word in ("seed", "rare event"))
+    assert not done.result["guaranteed"] and code in withheld(done.result)
+    assert findings(done.result)[code]["numbers"].get("draws") == draws
 
 
 @pytest.mark.parametrize(
@@ -89,7 +83,7 @@ def test_a_frozen_or_constant_pilot_earns_no_guarantee(write, run, expression, m
 def test_an_unseeded_model_is_valid_but_has_no_common_numbers(write, run, source):
     done = run(write(source, procedure=KN, crn=True))
     assert done.result["guaranteed"] and not done.result["paired"]
-    assert "ignores its seed" in said(done) and "no common random numbers" in said(done)
+    assert findings(done.result, "warning")["seed_ignored"]["numbers"] == {"crn": True}
 
 
 @pytest.mark.parametrize("draw", ["normal(mean, 1, n)", "poisson(3 + mean, n)"])
@@ -97,18 +91,18 @@ def test_blocks_with_one_seed_are_noticed_though_the_pilot_is_one_block(write, r
     source = model(f"np.random.default_rng(6).{draw}", arguments="rng, n, mean")
     entry = {"python": "sim.py:simulate", "vectorised": True, "block": 20}
     done = run(write(source, model=entry, procedure=KN | {"delta": 50}))
-    assert done.result["total_replications"] == 60 and "copies" in done.result["guarantee"]
+    assert done.result["total_replications"] == 60 and "duplicates" in withheld(done.result)
 
 
 def test_a_command_s_blocks_with_one_seed_are_noticed(write, run):
     entry = {"command": ["sh", "-c", "seq 20", "{mean}", "{seeds}"]}
-    assert "copies" in run(write(model=entry, procedure=KN | {"delta": 500})).result["guarantee"]
+    assert "duplicates" in withheld(run(write(model=entry, procedure=KN | {"delta": 500})).result)
 
 
 def test_copies_that_show_only_after_the_pilot_earn_no_guarantee(write, run):
     source = model("random.Random(seed % 300).gauss(mean, 1)", arguments="seed, mean")
     done = run(write(source, procedure=KN | {"name": "rinott", "delta": 0.2}))
-    assert done.plan["guaranteed"] and "copies" in done.result["guarantee"]
+    assert done.plan["guaranteed"] and "duplicates" in withheld(done.result)
 
 
 def test_a_seed_from_the_clock_earns_no_guarantee(write, run):
@@ -118,7 +112,7 @@ def test_a_seed_from_the_clock_earns_no_guarantee(write, run):
     except InputError as error:  # if two processes ran within the same tick
         assert "the clock" in str(error) or "own generator" in str(error)
     else:
-        assert not done.result["guaranteed"] and "the clock" in done.result["guarantee"]
+        assert "duplicates" in withheld(done.result) and "seed_ignored" in warned(done.result)
 
 
 @pytest.mark.parametrize(
@@ -135,13 +129,13 @@ def test_a_seed_from_the_clock_earns_no_guarantee(write, run):
 )
 def test_a_sound_model_passes(write, run, source):
     done = run(write(source, procedure=KN))
-    assert done.result["guaranteed"] and "seed" not in said(done)
+    assert done.result["guaranteed"] and "seed_ignored" not in findings(done.result)
 
 
 def test_a_command_that_ignores_its_seed_is_noticed(write, run):
     command = ["sh", "-c", "od -An -N3 -tu4 /dev/urandom", "{seed}", "{mean}"]
     done = run(write(model={"command": command}, procedure=KN | {"delta": 1e9, "pilot": 5}))
-    assert "ignores its seed" in said(done) and "{seed}" in said(done)
+    assert "{seed}" in findings(done.result, "warning")["seed_ignored"]["message"]
 
 
 def test_a_sample_is_checked_kept_and_has_every_measure(write, calls, tmp_path):
@@ -151,6 +145,6 @@ def test_a_sample_is_checked_kept_and_has_every_measure(write, calls, tmp_path):
     assert first.replications["b"]["twice"].tolist() == [1] * 25 and calls()
     again = sample(study, tmp_path / "work", {"b": 9}, 1)
     assert (again.replications["b"]["value"] == first.replications["b"]["value"][:9]).all()
-    assert not calls() and again.seeded and not again.doubts
+    assert not calls() and not again.results.findings
     frozen = load_study(write(model("random.seed(1) or random.random()")))
-    assert "resets the seed" in sample(frozen, tmp_path / "work", {"a": 5}, 1).doubts[0]
+    assert sample(frozen, tmp_path / "work", {"a": 5}, 1).results.findings[0].code == "seed_reset"

@@ -8,7 +8,6 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from simverdict.bundle import ROOT
-from simverdict.decision.methods import METHODS
 from simverdict.errors import InputError
 from simverdict.pipeline.settings import DEFAULTS, SMOKE, load_config, load_studies
 from simverdict.study.loader import load_study
@@ -204,9 +203,8 @@ def test_any_value_anywhere_gives_a_study_or_a_message(write, key, value):
         assert str(error).startswith(str(path))
 
 
-def test_schemas_defaults_and_methods_are_in_step():
+def test_the_schema_and_the_defaults_are_in_step():
     assert set(read_yaml(DEFAULTS)) == set(schema("config")["properties"])
-    assert {*METHODS, "auto"} == set(schema("study")["$defs"]["procedures"])
     assert load_config([], {})["seed"] == DEFAULT_SEED
 
 

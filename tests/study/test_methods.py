@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 import pytest
+from answers import page, warned, withheld
 from scipy import stats
 
 from simverdict import constants
 from simverdict.errors import RunError
-from simverdict.report.study import page
 from simverdict.simulation.sampler import draw
 
 ZONE = {"delta": 0.3, "pstar": 0.95, "pilot": 10}
@@ -67,7 +67,7 @@ def test_cores_and_shards_change_no_byte_and_the_page_has_every_stage(
 def test_tied_constant_systems_end_with_a_warning(write, run, procedure):
     done = run(write("def simulate(rng, mean): return 0.1", procedure=procedure))
     assert done.result["best"] == "a"
-    assert any("exactly tied" in warning for warning in done.result["warnings"])
+    assert warned(done.result)["tie"] == withheld(done.result)["constant"] == ["a", "b", "c"]
 
 
 def test_rinott_s_sizes_come_from_the_pilot_s_batch_means(write, run):

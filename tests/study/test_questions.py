@@ -1,8 +1,5 @@
 """Targets, precision and a control, from a study to its answer."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -28,16 +25,11 @@ TARGETS = {
 ONE = {"systems": {"only": {"nurses": 2}}, "best": None}
 
 
-def test_the_cheapest_feasible_system_and_a_page_without_matplotlib(write, tmp_path):
-    code = (
-        "import sys, simverdict; r = simverdict.run(sys.argv[1], out=sys.argv[2], cores=1)\n"
-        "d = r.to_dict()\n"
-        "assert (r.best, r.guaranteed, r.warnings) == ('nurses=4', True, []), d\n"
-        "assert d['infeasible'] == ['nurses=2', 'nurses=3'] and not d['undecided']\n"
-        "assert 'matplotlib' not in sys.modules"
-    )
-    path = write(MODEL, **TARGETS, crn=True)
-    subprocess.run([sys.executable, "-c", code, path, tmp_path / "out"], check=True)
+def test_the_cheapest_feasible_system_and_its_page(write, tmp_path):
+    result = simverdict.run(write(MODEL, **TARGETS, crn=True), tmp_path / "out", cores=1)
+    record = result.to_dict()
+    assert (result.best, result.guaranteed, result.warnings) == ("nurses=4", True, [])
+    assert record["infeasible"] == ["nurses=2", "nurses=3"] and not record["undecided"]
     assert "The targets" in (tmp_path / "out/report/index.html").read_text("utf-8")
 
 
@@ -73,7 +65,7 @@ def test_precision_stops_near_the_size_that_the_true_variance_gives(write):
     result = simverdict.run(write(procedure={"name": "precision", "absolute": 0.1}), cores=1)
     ideal = (stats.norm.isf(0.02) / 0.1) ** 2
     assert all(0.8 * ideal < n < 1.5 * ideal for n in result.to_frame().n)
-    assert result.best is None and "meets an error of 0.1" in str(result)
+    assert result.best is None and not result.to_frame().further.any()
 
 
 def test_a_control_under_common_random_numbers_gets_paired_intervals(write, tmp_path):

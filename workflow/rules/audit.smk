@@ -53,7 +53,7 @@ rule guarantees:
     params:
         seed=config["seed"],
         repeats=config["guarantees"]["repeats"],
-        code=[code("guarantees", "words.py"), STATISTICS],
+        code=[code("guarantees", "diagnostics", "results.py"), STATISTICS],
     shell:
         "{PYTHON} -m simverdict.papers.job guarantees {RUN:q} --seed {params.seed}"
         " --repeats {params.repeats} &> {log:q}"

@@ -33,8 +33,8 @@ study_files = replication.files
 
 DATA = [file for name in STUDIES for file in study_files(name)]
 PAGES = []
-STAGES = code("study", "simulation", "pipeline", "decision", "files.py", "results.py", "words.py")
-STATISTICS = code("procedures", "constants")
+STAGES = code("study", "simulation", "pipeline", "diagnostics", "files.py", "results.py")
+STATISTICS = code("decision", "procedures", "constants", "question.py", "report/wording", "words.py")
 
 
 def simulator(wildcards):

@@ -18,7 +18,7 @@ rule report:
         reduced="--reduced" * config["reduced"],
         code=code("report", "papers", "words.py"),
     shell:
-        "{PYTHON} -m simverdict.report.replication {RUN:q} {params.reduced}"
+        "{PYTHON} -m simverdict.papers.job report {RUN:q} {params.reduced}"
         " --studies {params.studies:q} &> {log:q}"
 
 

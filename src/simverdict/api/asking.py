@@ -1,14 +1,25 @@
 """What `compare` and `estimate` share: from data and a question to its answer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simverdict import decision, readers
+from simverdict import readers
+from simverdict.decision import policy
+from simverdict.decision.policy import RefusedError
+from simverdict.decision.stages import decide
+from simverdict.diagnostics.diagnosis import diagnose
+from simverdict.diagnostics.measure import Measure
 from simverdict.errors import InputError
+from simverdict.question import Question
+from simverdict.readers.vocabulary import find
+from simverdict.report.wording import records
+from simverdict.report.wording.messages import Context, message
 from simverdict.results import Results, Statistics
 
 
@@ -29,7 +40,7 @@ def _warmup(given: float | str | None) -> float | None:
         raise InputError(f"--warmup must be auto, or a number, not {given!r}") from None
 
 
-def _with_targets(choices: readers.Choices, question: decision.Question) -> readers.Choices:
+def _with_targets(choices: readers.Choices, question: Question) -> readers.Choices:
     if question.targets and not choices.value:
         raise InputError(
             "--subject-to needs the objective too, such as a cost; name it with --value"
@@ -60,14 +71,28 @@ def _with_levels(results: Results, asked: Sequence[str], factors: Sequence[str])
     return replace(results, measures=measures, aligned=None, series=series)
 
 
+@contextmanager
+def _refusals_in_words(results: Results, question: Question) -> Iterator[None]:
+    try:
+        yield
+    except RefusedError as refusal:
+        raise InputError(message(refusal.finding, Context(results, question))) from None
+
+
+def _vet(question: Question, results: Results) -> None:
+    """Raise the error that these results would meet, so that no flags are suggested in vain."""
+    with _refusals_in_words(results, question):
+        policy.refuse(diagnose(Measure(results)).findings, "screen")
+
+
 def answer(
     data: Any,
-    question: decision.Question,
+    question: Question,
     asked: Mapping[str, Any],
     series: bool,
     warmup: float | str | None,
     **reading: Any,
-) -> decision.Answer:
+) -> records.Record:
     """`asked` is the question by flag, and `reading` has the keywords of `readers.choose`."""
     value = reading.get("value")
     if isinstance(data, pd.DataFrame) and isinstance(value, tuple) and value in list(data.columns):
@@ -78,7 +103,9 @@ def answer(
     alpha = None if question.alpha == 0.05 else question.alpha
     flags = _flags({**asked, "alpha": alpha, "series": series, "warmup": warmup})
     one = question.accuracy is not None
-    purpose = readers.Purpose("estimate" if one else "compare", flags, one)
+    purpose = readers.Purpose(
+        "estimate" if one else "compare", flags, one, vet=partial(_vet, question)
+    )
     read = readers.read_series if series or warmup is not None else readers.read
     labels = set(map(str.casefold, choices.system)) if question.targets else set()
     factors = [name for name in choices.value if name.casefold() in labels]
@@ -95,4 +122,10 @@ def answer(
     # The data may spell a measure otherwise than it was asked for.
     names = dict(zip(map(str.casefold, choices.value), results.measures, strict=False))
     targets = [replace(own, measure=names[own.measure.casefold()]) for own in question.targets]
-    return decision.decide(results, replace(question, targets=targets))
+    question = replace(question, targets=targets)
+    question.check(results)
+    if question.control is not None:
+        control = results.names[find(question.control, results.names, "--control", "system")]
+        question = replace(question, control=control)
+    with _refusals_in_words(results, question):
+        return records.of_answer(decide(results, question))

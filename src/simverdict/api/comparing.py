@@ -6,10 +6,11 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from simverdict import decision, readers
+from simverdict import readers
 from simverdict.api.asking import answer
 from simverdict.api.results import Comparison
 from simverdict.errors import InputError
+from simverdict.question import Limit, Question
 
 StrPath = str | os.PathLike[str]
 Best = Literal["max", "min"]
@@ -96,11 +97,11 @@ def compare(
     'new'
     """
     given: Any = subject_to if isinstance(subject_to, list | tuple) else [subject_to]
-    targets = [decision.Limit.of(own) for own in given if own is not None]
+    targets = [Limit.of(own) for own in given if own is not None]
     if targets and control is not None:
         raise InputError("--control and --subject-to ask different questions; give one at a time")
     baseline = None if control is None else readers.label(control)
-    question = decision.Question(best, alpha, delta, baseline, targets=targets, effects=effects)
+    question = Question(best, alpha, delta, baseline, targets=targets, effects=effects)
     asked = {"best": None if best == "max" else best, "delta": delta, "control": baseline}
     found = answer(
         data,

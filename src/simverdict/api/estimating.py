@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, Literal
 
-from simverdict import decision, readers
+from simverdict import readers
 from simverdict.api.asking import answer
 from simverdict.api.results import Estimate
+from simverdict.question import Accuracy, Question
 
 
 def estimate(
@@ -48,6 +49,6 @@ def estimate(
     """
     if unknown := sorted(reading.keys() - {own.name for own in fields(readers.Choices)}):
         raise TypeError(f"estimate() got an unexpected keyword argument {unknown[0]!r}")
-    accuracy = decision.Accuracy(absolute, relative, quantile)
-    question = decision.Question(alpha=alpha, accuracy=accuracy)
+    accuracy = Accuracy(absolute, relative, quantile)
+    question = Question(alpha=alpha, accuracy=accuracy)
     return Estimate(answer(data, question, vars(accuracy), series, warmup, **reading))

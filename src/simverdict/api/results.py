@@ -2,15 +2,14 @@
 
 import csv
 import os
-from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simverdict import files
-from simverdict.decision.answer import Answer, Record
 from simverdict.errors import InputError
-from simverdict.report import evidence, text
-from simverdict.report.wording import Wording
+from simverdict.report import evidence, leading, text
+from simverdict.report.view import View
+from simverdict.report.wording.records import Record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,12 +33,8 @@ class _Result:
 
     _prefix: str
 
-    def __init__(self, answer: Answer, study: "Study | None" = None) -> None:
-        self._answer, self._study = answer, study
-
-    @cached_property
-    def _wording(self) -> Wording:
-        return Wording(self._answer, self._study)
+    def __init__(self, record: Record, plan: Record | None = None, study: Any = None) -> None:
+        self._view = View(record, plan, study)
 
     @property
     def best(self) -> str | None:
@@ -47,27 +42,27 @@ class _Result:
 
         Under targets it is the best of the feasible, and None if no system is known to be.
         """
-        return self._answer.best
+        return self._view.best
 
     @property
     def guaranteed(self) -> bool:
         """Whether the stated confidence was earned. If not, all else is an estimate."""
-        return self._answer.guaranteed
+        return self._view.guaranteed
 
     @property
     def warnings(self) -> list[str]:
         """What withholds the guarantee, may have changed the answer, or weakens it."""
-        return list(self._answer.record["warnings"])
+        return list(self._view.record["warnings"])
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as `simverdict compare --json` or a run's result.json gives it."""
-        return self._answer.as_json()
+        return files.plain(self._view.record)
 
     def to_frame(self, table: str = "systems") -> "pd.DataFrame":
         """Any table of `to_dict`, or "tests" for its F-tests."""
         import pandas as pd
 
-        tables = self._answer.tables
+        tables = self._view.tables
         if table not in tables:
             raise InputError(f"this result has no table {table!r}; it has {', '.join(tables)}")
         columns = None if tables[table] else ["a", "b", "diff", "lower", "upper", "p"]
@@ -75,26 +70,31 @@ class _Result:
 
     def plot(self, kind: str | None = None) -> "Figure":
         """A Matplotlib figure of the means, the values, the tradeoff, or any plot of the report."""
-        kind = kind or ("estimates" if "precision" in self._answer.record else "means")
-        pictures = {"means": self._wording.means().picture, "values": self._wording.values()}
-        for section in evidence.everything(self._wording, all_tables=True):
+        from simverdict.report import figures
+
+        kind = kind or ("estimates" if "precision" in self._view.record else "means")
+        pictures = {
+            "means": leading.means(self._view).picture,
+            "values": leading.values(self._view),
+        }
+        for section in evidence.everything(self._view, all_tables=True):
             if section.key != "checks":
                 pictures[_PLOTS.get(section.key, section.key)] = section.picture
         if not (picture := pictures.get(kind)):
             known = ", ".join(name for name, picture in pictures.items() if picture)
             raise InputError(f"this result has no plot {kind!r}; there are {known}")
-        figure = picture.figure()
+        figure = figures.answer_plot(picture)
         # So that a notebook shows it, whether or not pyplot has been imported.
-        vars(figure)["_repr_svg_"] = partial(_svg_text, figure)
+        vars(figure)["_repr_svg_"] = lambda: figures.svg(figure).decode()
         return figure
 
     def text(self, all_tables: bool = False) -> str:
         """The full account; with `all_tables`, also the tables whose assumptions failed."""
-        return text.full(self._wording, all_tables)
+        return text.full(self._view, all_tables)
 
     def export(self, folder: StrPath) -> None:
         """Write each table to `folder` as `comparison-<table>.csv`, or a run's as `run-…`."""
-        for name in self._answer.tables:
+        for name in self._view.tables:
             table = self.to_frame(name).map(
                 lambda cell: files.spreadsheet_text(cell) if isinstance(cell, str) else cell
             )
@@ -114,13 +114,7 @@ class _Result:
     def _repr_html_(self) -> str:
         from simverdict.report.page import render
 
-        return render("notebook.html.j2", wording=self._wording)
-
-
-def _svg_text(figure: "Figure") -> str:
-    from simverdict.report.figures import svg
-
-    return svg(figure).decode()
+        return render("notebook.html.j2", view=self._view, sections=leading.sections(self._view))
 
 
 class _FromData(_Result):
@@ -128,13 +122,13 @@ class _FromData(_Result):
         """Write one HTML page with the answer, the tables and the plots, which works offline."""
         from simverdict.report.page import render
 
-        sections = evidence.everything(self._wording, all_tables)
+        sections = evidence.everything(self._view, all_tables)
         # One plot of the pairs is enough, and of a single pair none is needed.
         pairs = [section for section in sections if section.key in evidence.PAIRS]
         unplotted = [s.key for i, s in enumerate(pairs) if i or len(s.rows) == 1]
-        left_out = "" if all_tables else evidence.left_out(self._wording)
+        left_out = "" if all_tables else evidence.left_out(self._view)
         context = {"sections": sections, "unplotted": unplotted, "left_out": left_out}
-        files.write_text(Path(path), render("comparison.html.j2", wording=self._wording, **context))
+        files.write_text(Path(path), render("comparison.html.j2", view=self._view, **context))
 
 
 class Comparison(_FromData):
@@ -145,7 +139,7 @@ class Comparison(_FromData):
     @property
     def could_be_best(self) -> list[str]:
         """The systems not ruled out: if `guaranteed`, the best is among them with 1 − α."""
-        return list(self._answer.record["could_be_best"])
+        return list(self._view.record["could_be_best"])
 
 
 class Estimate(_FromData):
@@ -154,7 +148,7 @@ class Estimate(_FromData):
     _prefix = "estimate"
 
     def _only(self, key: str) -> float:
-        first, *others = self._answer.record["systems"]
+        first, *others = self._view.record["systems"]
         if others:
             raise InputError(
                 f"there are {len(others) + 1:,} systems; to_frame() has each one's {key}"
@@ -177,7 +171,7 @@ class Estimate(_FromData):
     @property
     def further(self) -> int | None:
         """The replications, or a long run's observations, still to make; None if none was asked."""
-        needs = [own["further"] for own in self._answer.record["systems"] if "further" in own]
+        needs = [own["further"] for own in self._view.record["systems"] if "further" in own]
         return sum(needs) if needs else None
 
 
@@ -189,17 +183,16 @@ class Run(_Result):
     def __init__(
         self, study: "Study", plan: Record, result: Record, folder: Path | None = None
     ) -> None:
-        super().__init__(Answer(result, plan), study)
+        super().__init__(result, plan, study)
         self.folder = folder
 
     @property
     def plan(self) -> dict[str, Any]:
         """What the pilot called for, as plan.json gives it."""
-        return files.plain(self._answer.plan)
+        return files.plain(self._view.plan)
 
     def write_report(self, path: StrPath) -> None:
         """Write one HTML page with the answer and the four stages, which works offline."""
         from simverdict.report.study import html
 
-        assert self._study
-        files.write_text(Path(path), html(self._study, self._answer.plan, self._answer.record))
+        files.write_text(Path(path), html(self._view.study, self._view.plan, self._view.record))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from simverdict.errors import InputError, RunError
 from simverdict.files import read_json, write_text
-from simverdict.pipeline import cost, folder, keeping, launch, settings, surroundings
+from simverdict.pipeline import cost, folder, keeping, launch, settings
 from simverdict.pipeline.driver import Driver
 from simverdict.pipeline.stages import Record
 from simverdict.report import text
@@ -59,6 +59,7 @@ def _outlook(driver: Driver, plan: Record) -> str:
 def _warm_up() -> None:
     """Import what planning and reporting need, while this process only waits for its workers."""
     import simverdict.decision.stages
+    import simverdict.report.figures
     import simverdict.report.study  # noqa: F401
     from simverdict.report.page import environment
 
@@ -114,34 +115,28 @@ def conduct(
             raise InputError(f"--out: {out} is inside {name}, which model.files lists as an input")
     paths = [launch.profile(name) for name in profiles]
     page = out / "report" / "index.html"
-    with folder.claimed(out, "run"):
+    with folder.claimed(out, "run"), contextlib.ExitStack() as opened:
         warn(command.doubts(study))
+        driver = Driver(study, out.absolute(), cores, cap, paths, kept)
         try:
-            surroundings.recheck(study, out.absolute(), 0 if profiles else cores, warn)
+            opened.enter_context(driver.job)
         except RunError:
             keeping.mark_out_of_date(out)
             raise
-        driver = Driver(study, out.absolute(), cores, cap, paths)
-        finished = not keeping.outdated(out) and driver.finished()
-        version = driver.job.work / "store" / driver.job.version
-        # Without its replications, a version has nothing to be checked against.
-        idle = not kept or (finished and not version.exists())
-        noting = contextlib.nullcontext() if idle else surroundings.noting(study, version)
-        with noting, contextlib.closing(driver.job):
-            if finished:
-                plan, result = read_json(out / "plan.json"), read_json(out / "result.json")
-                keeping.mark_current(out)
-                count = result["total_replications"]
-                say(f"Reusing the result and its {count:,} replications: nothing has changed.")
-                say(f"{text.plan(plan)}, and all that were needed have been made.")
-                warn(plan["warnings"])
-            else:
-                plan = _pilot(driver, say)
-                say(text.plan(plan) + _outlook(driver, plan))
-                warn(plan["warnings"])
-                if pilot_only:
-                    return plan, None
-                result = driver.finish(plan)
+        if not keeping.outdated(out) and driver.finished():
+            plan, result = read_json(out / "plan.json"), read_json(out / "result.json")
+            keeping.mark_current(out)
+            count = result["total_replications"]
+            say(f"Reusing the result and its {count:,} replications: nothing has changed.")
+            say(f"{text.plan(plan)}, and all that were needed have been made.")
+            warn(plan["warnings"])
+        else:
+            plan = _pilot(driver, say)
+            say(text.plan(plan) + _outlook(driver, plan))
+            warn(plan["warnings"])
+            if pilot_only:
+                return plan, None
+            result = driver.finish(plan)
         if report and not page.is_file():
             from simverdict.report.study import html
 

@@ -1,7 +1,7 @@
 """Simulated claims that name a study file and a statistic: the paper's experiment, repeated."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +14,30 @@ from simverdict.audit.evidence import Experiment, Simulation
 from simverdict.audit.formula import Work
 from simverdict.audit.printed import in_words
 from simverdict.audit.sheet import Sheet
+from simverdict.decision.stages import judge_sample
 from simverdict.errors import InputError
 from simverdict.models.checks import suggestion
-from simverdict.pipeline.sampling import sample
+from simverdict.pipeline.open_store import OpenStore
+from simverdict.report.wording.messages import Context, message
+from simverdict.results import Results
+from simverdict.simulation.processes import all_cores
+from simverdict.study.calibration import calibrated
 from simverdict.study.loader import load_study
 from simverdict.study.spec import Study
+from simverdict.words import sentence
 
 MAX_REPLICATIONS = 10_000_000
+# The model is checked on this many replications of each system, before the rest are made.
+_PILOT = 20
 
 # By system, then by measure.
 Replications = Mapping[str, Mapping[str, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class Sample:
+    replications: Replications
+    results: Results
 
 
 def _output(name: str, study: Study) -> tuple[str, str] | None:
@@ -78,6 +92,20 @@ def _evidence(claim: Claim, study: Study) -> str:
     return "reconstruction" if rebuilt and claim.evidence == "paper" else claim.evidence
 
 
+def sample(study: Study, work: Path, sizes: Mapping[str, int], cores: int | None) -> Sample:
+    """Return every measure of the first replications of these systems, which `work` keeps.
+
+    The study's own measures are finite; another is NaN where a replication lacks it.
+    """
+    place = calibrated(study), work.absolute(), cores or all_cores(), work / "model.log"
+    with OpenStore(*place) as opened:
+        opened.make_pilot({name: min(size, _PILOT) for name, size in sizes.items()})
+        opened.pool.fill((name, 0, size) for name, size in sizes.items())
+        measures, read = opened.store.measures_in(sizes), opened.store.read
+        made = {name: {m: read(name, n, m).copy() for m in measures} for name, n in sizes.items()}
+        return Sample(made, opened.results(sizes))
+
+
 def _plan(paper: Paper, sheet: Sheet, repeats: int) -> dict[str, tuple[Study, dict[str, int]]]:
     """Each study, with the replications of each system that one repeat takes."""
     plans: dict[str, tuple[Study, dict[str, int]]] = {}
@@ -122,15 +150,21 @@ def simulate(
             made = sample(
                 again, kept / "repeats", {s: n * repeats for s, n in sizes.items()}, cores
             )
-            for warning in made.warnings:
-                say(f"warning: {warning}")
+            about = Context(made.results, study.question())
+            said = [
+                (f.effect, message(f, about)) for f in judge_sample(made.results, about.question)
+            ]
+            doubts = [text for effect, text in said if effect == "withheld"]
+            for effect, text in said:
+                if effect == "warning":
+                    say(f"warning: {sentence(text)}")
             together: dict[int | None, list[Claim]] = {}
             for claim in claims:
                 with naming(f"claim {claim.id}: its statistic"):
                     found.draws[claim.id] = _values(claim, study, sheet, made.replications, repeats)
                 found.primary[claim.id] = _evidence(claim, study)
-                if made.doubts:
-                    found.doubts[claim.id] = f"No verdict: {'; '.join(made.doubts)}."
+                if doubts:
+                    found.doubts[claim.id] = f"No verdict: {'; '.join(doubts)}."
                 together.setdefault(claim.replications, []).append(claim)
             first = len(found.experiments) + 1
             found.experiments.extend(

@@ -55,4 +55,6 @@ def run(
         print("Stopped after the pilot. Run again without --pilot-only to go on from here.")
         return
     print(f"\n{text.result(result)}\nReport: {out / 'report' / 'index.html'}")
-    warn(warning for warning in text.warnings(result) if warning not in plan["warnings"])
+    given = [(own["code"], own["systems"]) for own in plan["findings"]]
+    new = (own for own in result["findings"] if (own["code"], own["systems"]) not in given)
+    warn(own["message"] for own in new if own["effect"] == "warning")

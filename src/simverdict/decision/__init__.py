@@ -1,22 +1,6 @@
-"""From `Results` and a `Question` to a plan or an `Answer`, for a file and for a simulator alike.
+"""From `Results` and a `Question` to a typed plan or answer, for a file and a simulator alike.
 
-`stages` holds what all questions share. Each kind of question is a module of `methods`.
+`registry` declares the procedures, `methods` carries them out, and `policy` says what each finding
+does to the answer. `stages` joins the three. The sentences are written afterwards, by `report`.
+Nothing is imported here, so that a study can be checked against the registry without SciPy.
 """
-
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from simverdict.decision.answer import Answer
-from simverdict.decision.question import Accuracy, Limit, Question
-
-if TYPE_CHECKING:
-    from simverdict.decision.stages import decide, plan, rounds
-
-__all__ = ["Accuracy", "Answer", "Limit", "Question", "decide", "plan", "rounds"]
-
-
-def __getattr__(name: str) -> Any:
-    # Showing a stored answer needs no statistics, so SciPy waits until they are asked for.
-    if name in __all__:
-        return getattr(import_module("simverdict.decision.stages"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,80 +1,100 @@
-"""Results together with the question about them, and what every method reads from the two."""
+"""Results together with the question about them, which is what every method is given."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict import procedures, words
-from simverdict.decision.question import Question
+from simverdict import procedures
+from simverdict.decision import registry
 from simverdict.decision.steady import Steady
+from simverdict.diagnostics.measure import Measure
 from simverdict.procedures import Summary
-from simverdict.results import Floats, Results, Statistics, Values
+from simverdict.question import Question
+from simverdict.results import Floats, Values
 
 _NO_BUDGET = 10**18
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
-    """What a method is given. Each statistic is computed once, when it is first used."""
+class Case(Measure):
+    """`steady` has, by measure, each system's runs after their warm-up, if there are series.
 
-    results: Results
+    A `secondary` case is about another measure than the one that δ was given for.
+    """
+
     question: Question
-    # By measure, each system's runs after their warm-up, where the results came from series.
     steady: Mapping[str, Sequence[Steady]] = field(default_factory=dict)
+    secondary: bool = False
+
+    @cached_property
+    def procedure(self) -> registry.Procedure:
+        if not self.question.from_study:
+            if self.question.accuracy:
+                return registry.ESTIMATES
+            return registry.TARGETS if self.question.targets else registry.SCREENING
+        named = registry.declared(self.settings)
+        return registry.ONE_SYSTEM if len(self.names) == 1 and named.goal == "select" else named
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """The settings of a study's procedure. A file has none."""
+        return self.question.procedure
+
+    def with_settings(self, **settings: object) -> Self:
+        question = replace(self.question, procedure={**self.settings, **settings})
+        return replace(self, question=question)
+
+    def _about(self, name: str) -> Self:
+        names = list(self.results.measures)
+        best = self.question.directions(names)[names.index(name)]
+        question = replace(self.question, best=best)
+        return replace(self, results=self.results.about(name), question=question, secondary=True)
+
+    def with_values(self, measures: Mapping[str, Values]) -> Self:
+        """Return the same question about other replications of these measures."""
+        results = replace(self.results, measures={**self.results.measures, **measures})
+        return replace(self, results=results)
 
     @property
     def runs(self) -> Sequence[Steady]:
         """The objective's entry in `steady`."""
-        return self.steady.get(self.results.measure or "", ())
+        return self.steady.get(self.name, ())
 
     @property
     def long(self) -> bool:
         """Whether a system has just one long run, so that `summary` counts no replications."""
         return any(own.single for runs in self.steady.values() for own in runs)
 
-    def about(self, measure: str) -> "Case":
-        """The case with this measure as the objective."""
-        if measure == (self.results.measure or ""):
-            return self
-        names = list(self.results.measures)
-        best = self.question.directions(names)[names.index(measure)]
-        question = replace(self.question, best=best)
-        return replace(self, results=self.results.about(measure), question=question)
-
-    @cached_property
-    def names(self) -> list[str]:
-        return list(self.results.names)
-
     @property
-    def paired(self) -> bool:
-        return self.results.paired
-
-    @property
-    def best(self) -> str:
+    def direction(self) -> str:
         return self.question.direction
 
     @property
-    def settings(self) -> Mapping[str, Any]:
-        """A study's procedure; a file has none."""
-        return self.question.procedure
+    def sign(self) -> int:
+        """1 if a larger mean is better, and −1 if a smaller one is."""
+        return 1 if self.direction == "max" else -1
 
     @property
     def alpha(self) -> float:
-        return self.settings.get("alpha", self.question.alpha)
+        return self.question.error_rate
+
+    @property
+    def delta(self) -> float:
+        return 0.0 if self.secondary else self.settings.get("delta", self.question.delta) or 0.0
 
     @property
     def label(self) -> str:
-        """The objective, as a sentence names it."""
-        return self.results.measure or "value"
+        """The objective's name in a table."""
+        return self.name or "value"
 
     @property
     def batch(self) -> int:
-        """Replications averaged into one observation."""
+        """The number of replications that are averaged into one observation."""
         return self.settings.get("batch", 1)
 
     @property
@@ -82,93 +102,56 @@ class Case:
         return self.settings["pilot"] * self.batch
 
     @property
-    def timed(self) -> bool:
-        """Whether the study's budget is a time."""
-        return isinstance(self.settings.get("budget"), str)
-
-    @property
     def budget(self) -> int:
         """The most replications in all, the pilot's included."""
-        given = self.question.afforded if self.timed else self.settings.get("budget")
+        given = self.question.afforded if self.question.timed else self.settings.get("budget")
         return given or _NO_BUDGET
 
     @cached_property
     def values(self) -> Values:
         """The objective's replications. A file's may lack an offset that they all share."""
-        return self.results.values if self.settings else _without_offset(self.results.values)
-
-    @cached_property
-    def matrix(self) -> Floats:
-        """`values` as `(k, n)`, where every system has as many."""
-        return np.asarray(self.values)
-
-    @cached_property
-    def summary(self) -> Summary:
-        """Of the `values`."""
-        if isinstance(given := self.results.objective, Statistics):
-            return Summary.of_statistics(given.n, given.mean, given.sd)
-        return Summary.of_samples(self.values)
+        given = self.results.values
+        return given if self.question.from_study else _without_offset(given)
 
     @property
     def sample(self) -> Summary | Floats:
-        """What a procedure for both designs takes: the paired matrix, or else the summary."""
+        """The input of a procedure that takes either design: the paired matrix, or the summary."""
         return self.matrix if self.paired and not self.results.summarised else self.summary
 
     @cached_property
-    def means(self) -> Floats:
-        """With their offset, which `summary` may lack."""
-        whole = self.results.summarised or self.values is self.results.values
-        return (self.summary if whole else Summary.of_samples(self.results.values)).mean
-
-    @cached_property
     def observed(self) -> Summary:
-        """Of the observations."""
+        """The summary of the observations, which are the batch means."""
         if self.batch == 1:
             return self.summary
         return Summary.of_samples(map(self.observations, self.values))
 
     @cached_property
-    def pilot(self) -> "Case":
+    def pilot(self) -> Self:
         """The case as it stood after the pilot."""
-        return self.given(np.stack([values[: self.pilot_size] for values in self.values]))
-
-    def given(self, values: Values) -> "Case":
-        """The same question about other replications of the objective."""
-        measures = {**self.results.measures, self.results.measure or "": values}
-        return replace(self, results=replace(self.results, measures=measures))
+        first = np.stack([values[: self.pilot_size] for values in self.values])
+        return self.with_values({self.name: first})
 
     def true_summary(self) -> Summary:
-        """`summary`, with any offset put back."""
+        """Return `summary` with any offset put back."""
         return replace(self.summary, mean=self.means)
 
     def observations(self, replications: ArrayLike) -> Floats:
-        """Replications along the last axis, averaged in the study's batches."""
+        """Average replications along the last axis in the study's batches."""
         return procedures.batch_means(replications, self.batch)
 
+    def leader(self, summary: Summary) -> tuple[int, float]:
+        """Return the position of the best sample mean, and that mean."""
+        best = int(procedures.rank_means(summary, best=self.direction).best)
+        return best, float(summary.mean[best])
+
     def tied(self) -> Floats:
-        """The systems whose means differ from the best by no more than rounding."""
-        lead = self.summary.centred(1 if self.best == "max" else -1)
+        """Return the systems whose means differ from the best by no more than rounding."""
+        lead = self.summary.centred(self.sign)
         return np.flatnonzero(lead >= lead.max() - 1e-13 * self.summary.sd)
-
-    def named(self, positions: Iterable[int]) -> list[str]:
-        return [self.results.names[i] for i in positions]
-
-    def quoted(self, positions: Iterable[int]) -> str:
-        """Systems in a sentence. Those about a file quote as its messages and flags do."""
-        return words.quoted(self.named(positions), "“”" if self.settings else "''")
-
-    def extreme(self, statistic: str = "mean") -> str:
-        """Such as "the largest mean profit"."""
-        measure = self.results.measure or "value"
-        if self.settings:
-            measure = "" if measure in ("value", statistic) else measure.replace("_", " ")
-        return (
-            f"the {'largest' if self.best == 'max' else 'smallest'} {statistic} {measure}".strip()
-        )
 
 
 def _without_offset(samples: Values) -> Values:
-    """Decimals that share their leading digits, less the smallest of them, subtracted exactly.
+    """Subtract the smallest of some decimals that share their leading digits, without rounding.
 
     As a double, 1000000000000.4 keeps only four digits of its 0.4. But a decimal of up to 15
     digits can be recovered from its double, as a whole number of its last place.

@@ -1,39 +1,19 @@
 """Main effects and interactions, where the systems are a complete grid of factors."""
 
-import math
 from itertools import combinations
 
 import numpy as np
 
 from simverdict import procedures
-from simverdict.decision.answer import Record, Rows
+from simverdict.decision.answer import Rows, Tables
 from simverdict.decision.case import Case
-from simverdict.errors import InputError
 from simverdict.procedures import Summary
 from simverdict.results import Floats
-from simverdict.words import listed
 
 # Interactions are left out where they would take more rows than this.
 MOST_CELLS = 2000
 # Effects that nobody asked for are left out where the factors have more levels than this in all.
 MOST_LEVELS = 200
-
-
-def _factors(case: Case) -> dict[str, list[str]]:
-    """Each system's levels: as given, or from names such as "servers=2, rule=fifo"."""
-    given = {name: list(map(str, own)) for name, own in case.results.factors.items()}
-    if len(given) < 2 and all("=" in name for name in case.names):
-        cells = [dict(part.partition("=")[::2] for part in name.split(", ")) for name in case.names]
-        if all(cell.keys() == cells[0].keys() for cell in cells):
-            given = {name: [cell[name] for cell in cells] for name in cells[0]}
-    # A factor that only renames another's levels, as a cost may, is the same factor.
-    distinct: dict[tuple[int, ...], str] = {}
-    for name, own in given.items():
-        first: dict[str, int] = {}
-        codes = tuple(first.setdefault(level, len(first)) for level in own)
-        if len(first) > 1:
-            distinct.setdefault(codes, name)
-    return {name: given[name] for name in distinct.values()}
 
 
 def _in_order(levels: list[str]) -> list[str]:
@@ -46,7 +26,7 @@ def _in_order(levels: list[str]) -> list[str]:
 def _sample(case: Case) -> Summary | Floats:
     if not case.paired or case.results.summarised:
         return case.observed
-    return case.observations([values[: case.summary.n.min()] for values in case.values])
+    return case.observations(case.matrix)
 
 
 def _rows(term: procedures.Effects, levels: dict[str, list[str]], offset: float) -> Rows:
@@ -69,26 +49,16 @@ def _rows(term: procedures.Effects, levels: dict[str, list[str]], offset: float)
     ]
 
 
-def effects(case: Case) -> Record:
-    """Entries of the answer; none if there is no grid, or an error if they were asked for."""
-    factors, k = _factors(case), len(case.names)
+def effects(case: Case) -> Tables:
+    """Return the tables of effects and interactions, or none if the systems are not a grid."""
+    if not case.results.is_grid:
+        return {}
+    factors = case.results.distinct_factors
     levels = {name: _in_order(own) for name, own in factors.items()}
-    cells = math.prod(map(len, levels.values()))
-    if len(factors) < 2 or not cells == k == len(set(zip(*factors.values(), strict=True))):
-        if not case.question.effects:
-            return {}
-        raise InputError(
-            "--effects needs two or more factors; name the column of each with --system"
-            if len(factors) < 2
-            else f"--effects needs one system for each of the {cells:,} combinations of "
-            f"{listed(levels)}, and there are {k:,}; pick a complete grid with --where"
-        )
     if sum(map(len, levels.values())) > MOST_LEVELS and not case.question.effects:
         return {}
     # Under targets the objective may be a fixed cost, and then a target's measure is of interest.
-    case = next(
-        (own for own in map(case.about, case.results.measures) if own.summary.variance.any()), case
-    )
+    case = next((own for own in case.measures if own.summary.variance.any()), case)
     if case.question.accuracy or (case.observed.n < 2).any() or not case.summary.variance.any():
         return {}
     places = [{level: i for i, level in enumerate(own)} for own in levels.values()]
@@ -97,7 +67,7 @@ def effects(case: Case) -> Record:
     terms = procedures.factor_effects(
         _sample(case), np.transpose(codes), case.alpha, order=2 if small else 1
     )
-    record: Record = {
+    record: Tables = {
         "grid": {"measure": case.label, "levels": levels, "asked": case.question.effects}
     }
     for term in terms:

@@ -4,29 +4,19 @@ Several runs of a system give a replication each. One long run stands as the few
 whose t interval is as long as its own, and as a single one if it is too short for an interval.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simverdict import procedures
-from simverdict.decision.answer import Record, Rows
-from simverdict.decision.question import Question
-from simverdict.errors import InputError
-from simverdict.results import Floats, Results, Series, Statistics
-from simverdict.words import figure, quoted
+from simverdict.decision.answer import Row, Rows, Tables
+from simverdict.question import Question
+from simverdict.results import Finding, Floats, Results, Series, Statistics
 
 # Curves are kept for this many systems, with about this many points each.
 MOST_CURVES, _POINTS = 6, 120
 _FEWEST = 20  # observations whose correlation is worth a plot
-_TOO_SHORT = {
-    "few": "too few observations follow the warm-up",
-    "drifting": "the output still drifts after the warm-up, and may have no steady state",
-    "correlated": "even long batches of it are correlated",
-    "memory": "it remembers its start for too much of a run",
-    "queue": "it is skewed and persistent, as a queue is, whose rare busy spells decide the mean",
-    "rare": "its mean rests on events that came in only a few spells",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +34,7 @@ class Steady:
     state
         Of a single run; or of a queue's runs end to end, whose means are too skewed for t alone.
     reason
-        Why the runs are too short, if they are: a key of `_TOO_SHORT`.
+        Why the runs are too short, if they are: one of the reasons of `procedures.steady_state`.
     share
         Whether the output is 0 or 1, so that its mean lies between them.
     """
@@ -129,24 +119,9 @@ def _weights(run: Series, warmup: float) -> Floats:
     return np.diff(np.maximum(run.times, warmup), append=run.times[-1])
 
 
-def _given_cut(runs: Sequence[Series], at: Floats, name: str, given: float | None) -> int | None:
-    if given is None:
-        return None
-    timed = runs[0].times is not None
-    end = min(len(run.values) - 1 if run.times is None else run.times[-1] for run in runs)
-    if not timed and given != int(given):
-        raise InputError(f"--warmup {given:g} counts rows; if it is a time, name that with --time")
-    if given and given >= end:
-        raise InputError(
-            f"--warmup {given:g} leaves nothing of a run of {name!r}, which "
-            + (f"ends at time {end:g}" if timed else f"has {end + 1:,} rows")
-        )
-    return min(int(np.searchsorted(at, given)), len(at) - 1)
-
-
-def _steady(runs: Sequence[Series], name: str, question: Question) -> Steady:
-    (steps, at), given = _in_step(runs), question.warmup
-    cut, timed = _given_cut(runs, at, name, given), runs[0].times is not None
+def _steady(runs: Sequence[Series], question: Question) -> Steady:
+    (steps, at), given, timed = _in_step(runs), question.warmup, runs[0].times is not None
+    cut = None if given is None else min(int(np.searchsorted(at, given)), len(at) - 1)
     state, reason = None, ""
     if len(runs) == 1:
         state = procedures.steady_state(steps[0], question.alpha, warmup=cut)
@@ -169,7 +144,7 @@ def _steady(runs: Sequence[Series], name: str, question: Question) -> Steady:
 
 def quantile(
     runs: Sequence[Series], own: Steady, question: Question, q: float, alpha: float
-) -> Record:
+) -> Row:
     """A quantile of the observations, by inverting an interval for the share that is below it."""
     values = np.concatenate([run.values for run in runs])
     weights = np.concatenate([_weights(run, own.warmup) for run in runs])
@@ -181,7 +156,7 @@ def quantile(
 
     estimate = at(q)
     below = [replace(run, values=(run.values <= estimate) * 1.0) for run in runs]
-    share = _steady(below, "", replace(question, warmup=own.warmup))
+    share = _steady(below, replace(question, warmup=own.warmup))
     (low, high), mean = share.limits(alpha), share.means.mean()
     if own.reason or share.reason or low == high:
         ends = (np.nan, np.nan) if own.reason else (-np.inf, np.inf)
@@ -190,17 +165,14 @@ def quantile(
     return {"estimate": estimate, "lower": ends[0], "upper": ends[1]}
 
 
-def _doubts(names: Sequence[str], measure: str, systems: Sequence[Steady]) -> list[str]:
-    found, of = [], f" for {measure}" if measure else ""
-    for reason, why in _TOO_SHORT.items():
-        if short := [i for i, own in enumerate(systems) if own.reason == reason]:
-            who, growth = quoted([names[i] for i in short]), max(systems[i].growth for i in short)
-            one = sum(systems[i].count for i in short) == 1
-            found.append(
-                f"the {'run' if one else 'runs'} of {who} {'is' if one else 'are'} too short{of}: "
-                f"{why}; try {figure(np.ceil(growth))} times the length"
-            )
-    return found
+def _too_short(names: Sequence[str], measure: str, systems: Sequence[Steady]) -> Iterator[Finding]:
+    for reason in dict.fromkeys(own.reason for own in systems if own.reason):
+        short = {
+            name: own for name, own in zip(names, systems, strict=True) if own.reason == reason
+        }
+        growth = int(np.ceil(max(own.growth for own in short.values())))
+        numbers = {"runs": sum(own.count for own in short.values()), "growth": growth}
+        yield Finding("run_too_short", list(short), measure, {"reason": reason, **numbers})
 
 
 def after_warmup(results: Results, question: Question) -> tuple[Results, dict[str, list[Steady]]]:
@@ -208,7 +180,7 @@ def after_warmup(results: Results, question: Question) -> tuple[Results, dict[st
     if not results.series:
         return results, {}
     found = {
-        measure: [_steady(*own, question) for own in zip(systems, results.names, strict=True)]
+        measure: [_steady(runs, question) for runs in systems]
         for measure, systems in results.series.items()
     }
     measures = {
@@ -217,10 +189,9 @@ def after_warmup(results: Results, question: Question) -> tuple[Results, dict[st
         else [own.means for own in systems]
         for measure, systems in found.items()
     }
-    doubts = [doubt for own in found.items() for doubt in _doubts(results.names, *own)]
-    return replace(
-        results, measures={**results.measures, **measures}, doubts=[*results.doubts, *doubts]
-    ), found
+    findings = [*results.findings]
+    findings += (one for own in found.items() for one in _too_short(results.names, *own))
+    return replace(results, measures={**results.measures, **measures}, findings=findings), found
 
 
 def _table(system: str, **columns: Floats) -> Rows:
@@ -257,11 +228,11 @@ def _curves(name: str, own: Steady) -> dict[str, Rows]:
     }
 
 
-def record(names: Sequence[str], found: Mapping[str, Sequence[Steady]]) -> Record:
-    """Entries of the answer: a row for each series, and curves of the objective."""
+def tables(names: Sequence[str], found: Mapping[str, Sequence[Steady]]) -> Tables:
+    """Return a row for each series, and curves of the objective."""
     if not found:
         return {}
-    entries: Record = {
+    entries: Tables = {
         "series": [
             {
                 "system": name,

@@ -1,6 +1,5 @@
 """The procedures' results as the tables of an answer: lists of records, labelled by system."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,12 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict import procedures
-from simverdict.decision import shapes
-from simverdict.decision.answer import Record, Rows
+from simverdict.decision.answer import Row, Rows
 from simverdict.decision.case import Case
 from simverdict.procedures import Comparisons, Intervals, Shape, Summary
-from simverdict.procedures.summary import by_size
-from simverdict.results import Floats
+from simverdict.procedures.checks import positive_p
+from simverdict.results import Floats, by_size
 
 _QUARTILES = ("min", "q1", "median", "q3", "max")
 
@@ -31,11 +29,6 @@ def limits(intervals: Intervals, estimate: str = "diff") -> dict[str, ArrayLike]
     return {estimate: intervals.estimate, "lower": intervals.lower, "upper": intervals.upper}
 
 
-def positive_p(p: ArrayLike, statistic: ArrayLike) -> Floats:
-    """A p-value too small for a double is given as the smallest double; 0 means no noise at all."""
-    return np.where(np.isfinite(statistic), np.maximum(p, math.ulp(0.0)), p)
-
-
 def means(case: Case, alpha: float, *, shaped: bool = False) -> dict[str, Floats]:
     """Each mean with its t interval. One value gives neither that nor a standard deviation.
 
@@ -45,9 +38,7 @@ def means(case: Case, alpha: float, *, shaped: bool = False) -> dict[str, Floats
     """
     summary, mean = case.summary, case.means
     several = summary.n > 1
-    shape = (
-        shapes.of(case) if shaped else Shape(binary=bool(summary.sd.any()) and shapes.binary(case))
-    )
+    shape = case.shape if shaped else Shape(binary=bool(summary.sd.any()) and case.binary)
     padded = replace(case.true_summary(), n=np.maximum(summary.n, 2))
     found = procedures.shaped_intervals(padded, shape, alpha)
     sd, lower, upper = (
@@ -74,7 +65,7 @@ def systems(case: Case, **marks: ArrayLike) -> Rows:
 
 
 def _tested(case: Case, found: Comparisons) -> dict[str, ArrayLike]:
-    marks = {"significant": found.significant} if case.settings else {}
+    marks = {"significant": found.significant} if case.question.from_study else {}
     return {**limits(found), "p": positive_p(found.p, found.t), **marks}
 
 
@@ -88,7 +79,7 @@ def against_control(case: Case, found: Comparisons) -> Rows:
 
 
 def against_chosen(case: Case, best: int) -> Rows:
-    """Each other mean less the chosen one's, with an interval of its own.
+    """Each other mean minus the chosen one's, with an interval of its own.
 
     Independent systems get Welch's t. A pair gets the paired t, on the blocks that both have.
     """
@@ -107,7 +98,7 @@ def against_chosen(case: Case, best: int) -> Rows:
     return table[:best] + table[best + 1 :]
 
 
-def f_test(test: procedures.FTest, alpha: float | None = None) -> Record:
+def f_test(test: procedures.FTest, alpha: float | None = None) -> Row:
     """With `alpha`, also the critical F and the mean squares."""
     record = {
         "F": float(test.f),

@@ -1,41 +1,134 @@
 """Every promise that the study tests: its goal, its assumptions and its experiment."""
 
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from simverdict import procedures as pr
-from simverdict.guarantees import adaptive, inference, selection
-from simverdict.guarantees.goal import CLASSICAL, IDENTICAL, INDEPENDENT, NORMAL, SPHERICAL, Goal
-from simverdict.guarantees.inference import CONTRASTS, coverage, retention, size
-from simverdict.guarantees.practice import GOALS as PRACTICE
-from simverdict.guarantees.scenarios import ALPHA, DELTA, PSTAR, SIGMA, K, Trait
-from simverdict.guarantees.selection import SLIPPAGE, SPREAD, Selection, two_stage
-from simverdict.guarantees.trials import Dear, Experiment
+from simverdict.decision import choice, registry
+from simverdict.guarantees import inference, long_runs, questions, selection, whole_studies
+from simverdict.guarantees.inference import CONTRASTS, POWER_RANGE, coverage, retention, size
+from simverdict.guarantees.questions import printed_advice
+from simverdict.guarantees.scenarios import (
+    ALPHA,
+    DELTA,
+    PSTAR,
+    SCENARIOS,
+    SIGMA,
+    K,
+    Scenario,
+    Trait,
+)
+from simverdict.guarantees.selection import (
+    BUDGET,
+    SLIPPAGE,
+    CorrectSelection,
+    best_few,
+    good_selection,
+    registered,
+    settings_of,
+    with_sizes,
+)
+from simverdict.guarantees.trials import Experiment, Subsampled
 
+ANY = Trait(0)
+NORMAL = Trait.NORMAL
+INDEPENDENT = NORMAL | Trait.INDEPENDENT
+CLASSICAL = INDEPENDENT | Trait.EQUAL_VARIANCES
+IDENTICAL = Trait.INDEPENDENT | Trait.EQUAL_VARIANCES  # any one shape for all systems
+SPHERICAL = NORMAL | Trait.SPHERICAL
+
+
+SHAPES = ("normal", "skewed")  # for one system, where nothing else differs between scenarios
+# These sequential procedures get only one in so many of the repeats.
+_ONE_IN = {"kn++": 2, "envelope": 10}
 of = pr.Summary.of
+
+# A procedure's assumptions, or None if nothing proves the promise, and its experiment.
+Entry = tuple[Trait | None, Experiment]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What an analyst wants, the probability promised, and the procedures that offer it."""
+
+    label: str
+    promised: float
+    procedures: dict[str, Entry]
+    needs: Trait | None = None  # a scenario without this is left out
+    only: tuple[str, ...] = ()  # if any are named, the other scenarios are left out
+
+    def applies(self, scenario: Scenario) -> bool:
+        if self.only and scenario not in [SCENARIOS[name] for name in self.only]:
+            return False
+        return self.needs is None or self.needs in scenario.traits
+
+
+def _assumptions(settings: registry.Settings) -> Trait:
+    """Return what the registry declares that a procedure with these settings assumes."""
+    declared = registry.declared(settings)
+    variances = {"any": ANY, "spherical": Trait.SPHERICAL}.get(
+        declared.variances, Trait.EQUAL_VARIANCES
+    )
+    return (NORMAL if declared.crn else INDEPENDENT) | variances
+
+
+def _selecting(*, known_sigma: bool = False, within_delta: bool = False) -> dict[str, Entry]:
+    """Return an entry for each registered procedure that selects the best."""
+    found: dict[str, Entry] = {}
+    for name, own in registry.PROCEDURES.items():
+        selects = own.promise in ("best", "within_delta") and name != choice.UNNAMED
+        if not selects or (own.variances == "known") != known_sigma:
+            continue
+        settings, one_in = settings_of(name), _ONE_IN.get(name, 1)
+        assumptions: Trait | None = _assumptions(settings)
+        run: Experiment = CorrectSelection(registered(settings), SLIPPAGE)
+        if within_delta:
+            run, one_in = (
+                partial(good_selection, registered(settings)),
+                max(one_in, 5 * bool(own.load().rounds)),
+            )
+            assumptions = assumptions if own.promise == "within_delta" else None
+        label = own.short_name + ", within δ" * within_delta
+        found[label] = assumptions, Subsampled(run, one_in) if one_in > 1 else run
+    return found
+
+
+def _leading(name: str, top: int, in_order: bool = True, **given: Any) -> Entry:
+    settings = settings_of(name, **given, **({"top": top} if top < K else {}))
+    return _assumptions(settings), best_few(registered(settings), top, in_order)
+
+
+def _chosen(one_in: int, **given: Any) -> Entry:
+    settings = settings_of(choice.UNNAMED, **given)
+    return _assumptions(settings), Subsampled(
+        CorrectSelection(registered(settings), SLIPPAGE), one_in
+    )
+
+
+def _bds(top: int, ordered: bool) -> Entry:
+    rule = with_sizes(lambda x: pr.bds_size(of(x), DELTA, PSTAR, top=top, ordered=ordered))
+    return CLASSICAL, best_few(rule, top, ordered)
+
+
+def _whole(experiment: Experiment, one_in: int, assumptions: Trait | None = None) -> Entry:
+    """A whole study takes a thousand times as long as a repeat of its arithmetic alone."""
+    if isinstance(experiment, whole_studies.WholeStudy):
+        assumptions = _assumptions(experiment.settings)
+    return assumptions, Subsampled(experiment, one_in, fewest=5)
 
 
 def _differences(method: str, systems: int = K, *, crn: bool = True) -> Experiment:
     return coverage(partial(pr.differences, alpha=ALPHA, method=method, crn=crn), systems)
 
 
-def _best(rule: selection.Rule) -> Selection:
-    return Selection(rule, SLIPPAGE)
-
-
-def _nelson_matejcik(method: str) -> Selection:
-    return _best(two_stage(lambda x: pr.nelson_matejcik_size(x, DELTA, PSTAR, method=method)))
-
-
 _t_interval = coverage(lambda x: pr.mean_intervals(of(x), ALPHA), 1)
 _blocked_dunnett = coverage(lambda x: pr.dunnett(of(x), 0, ALPHA, error=pr.blocked_error(x)))
 _scheffe = coverage(lambda x: pr.scheffe_contrasts(of(x), CONTRASTS, ALPHA))
 _tukey_contrasts = coverage(lambda x: pr.tukey_contrasts(of(x), CONTRASTS, ALPHA))
-_bds = two_stage(lambda x: pr.bds_size(of(x), DELTA, PSTAR))
-_nsgs = two_stage(lambda x: pr.nsgs_size(of(x), DELTA, PSTAR))
-_ranking = selection.single_stage(lambda: pr.ranking_size(K, SIGMA, DELTA, PSTAR))
-_kn_plus_plus = partial(selection.kim_nelson, update=True)
-_good = adaptive.GoodSelection
-_two_stage_ranking = selection.dudewicz_dalal("ranking")
+_bonferroni = with_sizes(lambda x: pr.nelson_matejcik_size(x, DELTA, PSTAR, method="bonferroni"))
+_envelope_bound = partial(selection.true_bound, registered(settings_of("envelope", budget=BUDGET)))
+_variance_order = partial(selection.variance_order, settings_of("variance_ranking"))
 
 GOALS = {
     "mean": Goal(
@@ -112,80 +205,43 @@ GOALS = {
     "best": Goal(
         "Select the best",
         PSTAR,
-        {
-            "BDS": (CLASSICAL, _best(_bds)),
-            "Rinott": (INDEPENDENT, _best(selection.rinott)),
-            "Dudewicz–Dalal": (INDEPENDENT, _best(selection.dudewicz_dalal("best"))),
-            "NSGS": (INDEPENDENT, _best(_nsgs)),
-            "KN": (NORMAL, _best(selection.kim_nelson)),
-            "Nelson–Matejcik": (SPHERICAL, _nelson_matejcik("sphericity")),
-            "Nelson–Matejcik, Bonferroni": (NORMAL, _nelson_matejcik("bonferroni")),
-            "KN++": (NORMAL, Dear(_best(_kn_plus_plus), 2)),
-            "Envelope": (NORMAL, Dear(_best(adaptive.envelope), 10)),
-        },
+        _selecting()
+        | {"Nelson–Matejcik, Bonferroni": (NORMAL, CorrectSelection(_bonferroni, SLIPPAGE))},
     ),
     "good": Goal(
         "Select within δ of the best, whatever the means",
         PSTAR,
-        {
-            "BDS, within δ": (CLASSICAL, _good(_bds)),
-            "Rinott, within δ": (INDEPENDENT, _good(selection.rinott)),
-            "Dudewicz–Dalal, within δ": (INDEPENDENT, _good(selection.dudewicz_dalal("best"))),
-            "Nelson–Matejcik, within δ": (SPHERICAL, _good(_nelson_matejcik("sphericity").rule)),
-            "Nelson–Matejcik, Bonferroni, within δ": (
-                NORMAL,
-                _good(_nelson_matejcik("bonferroni").rule),
-            ),
-            "NSGS, within δ": (None, _good(_nsgs)),
-            "KN, within δ": (None, Dear(_good(selection.kim_nelson), 5)),
-            "KN++, within δ": (None, Dear(_good(_kn_plus_plus), 5)),
-            "Envelope, within δ": (NORMAL, Dear(_good(adaptive.envelope), 10)),
-        },
+        _selecting(within_delta=True)
+        | {"Nelson–Matejcik, Bonferroni, within δ": (NORMAL, partial(good_selection, _bonferroni))},
     ),
-    "two": Goal(
-        "Select the best two",
-        PSTAR,
-        {"BDS, best two": (CLASSICAL, selection.bds(2, ordered=False))},
-    ),
-    "three": Goal(
-        "Select the best three",
-        PSTAR,
-        {"BDS, best three": (CLASSICAL, selection.bds(3, ordered=False))},
-    ),
+    "two": Goal("Select the best two", PSTAR, {"BDS, best two": _bds(2, False)}),
+    "three": Goal("Select the best three", PSTAR, {"BDS, best three": _bds(3, False)}),
     "ordered_three": Goal(
-        "Select the best three in order",
-        PSTAR,
-        {"BDS, ordered best three": (CLASSICAL, selection.bds(3, ordered=True))},
+        "Select the best three in order", PSTAR, {"BDS, ordered best three": _bds(3, True)}
     ),
-    "best_known": Goal(
-        "Select the best, σ known",
-        PSTAR,
-        {"Bechhofer": (CLASSICAL, selection.bechhofer(1, ordered=False))},
-    ),
+    "best_known": Goal("Select the best, σ known", PSTAR, _selecting(known_sigma=True)),
     "best_two": Goal(
         "Select the best two, σ known",
         PSTAR,
-        {"Bechhofer, best t": (CLASSICAL, selection.bechhofer(2, ordered=False))},
+        {"Bechhofer, best t": _leading("bechhofer", 2, False)},
     ),
     "ordered_two": Goal(
         "Select the best two in order, σ known",
         PSTAR,
-        {"Bechhofer, ordered best t": (CLASSICAL, selection.bechhofer(2, ordered=True))},
+        {"Bechhofer, ordered best t": _leading("bechhofer", 2, ordered=True)},
     ),
     "ranking": Goal(
         "Rank all means",
         PSTAR,
-        {"Dudewicz–Dalal ranking": (INDEPENDENT, Selection(_two_stage_ranking, SPREAD, K))},
+        {"Dudewicz–Dalal ranking": _leading("dudewicz_dalal", K, goal="ranking")},
     ),
     "ranking_known": Goal(
-        "Rank all means, σ known",
-        PSTAR,
-        {"Complete ranking": (CLASSICAL, Selection(_ranking, SPREAD, K))},
+        "Rank all means, σ known", PSTAR, {"Complete ranking": _leading("ranking", K)}
     ),
     "variance_ranking": Goal(
         "Rank all variances",
         PSTAR,
-        {"Ranking of variances": (INDEPENDENT, selection.variance_ranking)},
+        {"Ranking of variances": (INDEPENDENT, _variance_order)},
         Trait.EQUAL_VARIANCES,  # the experiment sets the ratios itself
     ),
     "equal_variances": Goal(
@@ -204,5 +260,184 @@ GOALS = {
         1 - ALPHA,
         {"Kleijnen's interval": (NORMAL, inference.slope)},
     ),
-    **PRACTICE,
+    "advice": Goal(
+        "Do exactly what is printed",
+        1 - ALPHA,
+        {
+            "Further runs": (INDEPENDENT, printed_advice(paired=False)),
+            "Further runs, paired": (NORMAL, printed_advice(paired=True)),
+        },
+    ),
+    "advice_for_two": Goal(
+        "Do exactly what is printed: two systems, δ = σ/100",
+        1 - ALPHA,
+        {
+            "Further runs for two": (
+                INDEPENDENT,
+                printed_advice(paired=False, k=2, delta=SIGMA / 100),
+            ),
+            "Further runs for two, paired": (
+                NORMAL,
+                printed_advice(paired=True, k=2, delta=SIGMA / 100),
+            ),
+        },
+    ),
+    "chosen": Goal(
+        "Select the best, with no procedure named",
+        PSTAR,
+        {"Chosen rule": _chosen(4), "Chosen rule, ample budget": _chosen(10, budget=10**9)},
+    ),
+    "budget": Goal(
+        "Bound the shortfall when a budget runs out",
+        PSTAR,
+        {"Envelope, at a budget": (NORMAL, Subsampled(_envelope_bound, 5))},
+    ),
+    "whole_selection": Goal(
+        "Run a whole study that selects the best",
+        PSTAR,
+        {
+            "No procedure named": _whole(whole_studies.selection(choice.UNNAMED), 25),
+            "KN, at a budget": _whole(whole_studies.selection("kn", budget=BUDGET), 100),
+            "KN++, at a budget": _whole(whole_studies.selection("kn++", budget=BUDGET), 100),
+        },
+        only=(*SHAPES, "crn_outlier"),
+    ),
+    "whole_pooled": Goal(
+        "Run a whole study that pools the variances",
+        1 - ALPHA,
+        {
+            "Tukey, n by power": _whole(
+                whole_studies.intervals("anova", "tukey", delta=POWER_RANGE), 40
+            ),
+            "MCB, n from a pilot": _whole(whole_studies.with_the_best(), 40),
+        },
+        only=SHAPES,
+    ),
+    "whole_half_width": Goal(
+        "Run a whole study to a stated half-width",
+        1 - ALPHA,
+        {
+            "Differences, n from a pilot": _whole(
+                whole_studies.intervals("differences", "differences", absolute=2 * DELTA), 40
+            ),
+            "Metamodel, n from a pilot": _whole(whole_studies.slope(), 40),
+        },
+        only=(*SHAPES, "crn_outlier"),
+    ),
+    "measures": Goal(
+        "Estimate several measures of all systems",
+        1 - ALPHA,
+        {"Joint t intervals": (NORMAL, questions.joint_means)},
+    ),
+    "pareto": Goal(
+        "Keep a set that holds the Pareto front",
+        1 - ALPHA,
+        {
+            "Pareto set": (INDEPENDENT, questions.pareto(paired=False)),
+            "Pareto set, paired": (NORMAL, questions.pareto(paired=True)),
+        },
+    ),
+    "targets": Goal(
+        "Judge targets and the best that meets them",
+        1 - ALPHA,
+        {
+            "Best feasible": (INDEPENDENT, questions.best_feasible(paired=False)),
+            "Best feasible, paired": (NORMAL, questions.best_feasible(paired=True)),
+        },
+    ),
+    "share_targets": Goal(
+        "Judge targets on a probability",
+        1 - ALPHA,
+        {"Best feasible, 0/1": (ANY, Subsampled(questions.feasible_share, 2))},
+        only=SHAPES[:1],
+    ),
+    "targets_again": Goal(
+        "Judge targets, make the further runs and judge again",
+        1 - ALPHA,
+        {"Feasibility, two looks": (NORMAL, Subsampled(questions.feasible_after_advice, 10))},
+    ),
+    "constrained": Goal(
+        "Select the best that meets targets",
+        PSTAR,
+        {"Envelope with targets": (NORMAL, Subsampled(questions.constrained, 20))},
+    ),
+    "constrained_share": Goal(
+        "Select the best that meets a target on a probability",
+        PSTAR,
+        {"Envelope with 0/1 targets": (ANY, Subsampled(questions.constrained_share, 20))},
+        only=SHAPES[:1],
+    ),
+    "effects": Goal(
+        "Estimate the effects of factors",
+        1 - ALPHA,
+        {
+            "Effects": (INDEPENDENT, questions.effects(paired=False)),
+            "Effects, paired": (NORMAL, questions.effects(paired=True)),
+        },
+    ),
+    "shaped_mean": Goal(
+        "Estimate a mean, allowing for skewness",
+        1 - ALPHA,
+        {"t or Willink's interval": (NORMAL, questions.mean)},
+        only=SHAPES,
+    ),
+    "quantile": Goal(
+        "Estimate a quantile",
+        1 - ALPHA,
+        {"Order statistics": (ANY, questions.quantile)},
+        only=SHAPES,
+    ),
+    "share": Goal(
+        "Estimate a probability",
+        1 - ALPHA,
+        {"Clopper–Pearson": (ANY, questions.share)},
+        only=SHAPES,
+    ),
+    "precise_mean": Goal(
+        "Run until a mean is precise",
+        1 - ALPHA,
+        {"Precision, mean": _whole(whole_studies.precise_mean, 25, NORMAL)},
+        only=SHAPES,
+    ),
+    "precise_share": Goal(
+        "Run until a probability is precise",
+        1 - ALPHA,
+        {"Precision, probability": _whole(whole_studies.precise_share, 40, ANY)},
+        only=SHAPES[:1],
+    ),
+    "precise_quantile": Goal(
+        "Run until a quantile is precise",
+        1 - ALPHA,
+        {"Precision, quantile": _whole(whole_studies.precise_quantile, 40, ANY)},
+        only=SHAPES,
+    ),
+    "bad_start": Goal(
+        "One long run: AR(1) with a bad start",
+        long_runs.LEVEL,
+        {"Batch means, AR(1)": (ANY, Subsampled(long_runs.bad_start, 5))},
+        only=SHAPES,
+    ),
+    "queue": Goal(
+        "One long run: M/M/1 waits at load 0.9",
+        long_runs.LEVEL,
+        {"Batch means, waits": (ANY, Subsampled(long_runs.queue, 10, at_once=20))},
+        only=SHAPES[1:],
+    ),
+    "time_weighted": Goal(
+        "One long run: the time-weighted number in that queue",
+        long_runs.LEVEL,
+        {"Batch means, time-weighted": (ANY, Subsampled(long_runs.time_weighted, 25, at_once=10))},
+        only=SHAPES[1:],
+    ),
+    "long_runs": Goal(
+        "Compare long runs with the best",
+        long_runs.LEVEL,
+        {
+            "MCB on batch means": (
+                Trait.INDEPENDENT,
+                Subsampled(long_runs.with_the_best, 25, at_once=100),
+            )
+        },
+        only=("normal", "unequal", "skewed", "crn_outlier"),
+    ),
 }

@@ -9,7 +9,7 @@ from simverdict import constants
 from simverdict import procedures as pr
 from simverdict.guarantees.inference import covered
 from simverdict.guarantees.scenarios import ALPHA, PSTAR, SIGMA, independent
-from simverdict.guarantees.selection import Selection, two_stage
+from simverdict.guarantees.selection import CorrectSelection, with_sizes
 from simverdict.guarantees.trials import Streams, Trials
 
 
@@ -45,8 +45,8 @@ def mistaken_constants(
     summary = pr.Summary.of(streams.sampler("mistaken constants", scenario).data(n))
     table = pr.anova(summary)
     delta = SIGMA / (10 * np.sqrt(n))
-    bds = two_stage(lambda x: pr.bds_size(pr.Summary.of(x), delta, pstar, critical=h), n)
-    selection = Selection(bds, -delta * np.minimum(np.arange(k), 1))
+    bds = with_sizes(lambda x: pr.bds_size(pr.Summary.of(x), delta, pstar, critical=h), n)
+    selection = CorrectSelection(bds, -delta * np.minimum(np.arange(k), 1))
     return [
         _row(
             ("F", "F-test", "equal means are not rejected"),

@@ -1,28 +1,27 @@
-"""Experiments on several measures, targets, precision and factors."""
-
-from collections.abc import Callable
-from dataclasses import replace
+"""Experiments on further runs, several measures, targets, estimates and factors."""
 
 import numpy as np
 
 from simverdict import procedures as pr
+from simverdict.decision.methods.targets import search
 from simverdict.guarantees.scenarios import (
     ALPHA,
     DELTA,
     HAIR,
     PILOT,
-    PSTAR,
     SIGMA,
     Array,
     K,
     Sampler,
-    Tape,
+    SimulatedTape,
 )
+from simverdict.guarantees.selection import settings_of
 from simverdict.guarantees.trials import Experiment, Trials
+from simverdict.guarantees.whole_studies import QUANTILE
 
 of = pr.Summary.of
 
-QUANTILE, QUANTILE_RUNS = 0.9, 100
+QUANTILE_RUNS = 100
 SHARE_RUNS = 60
 GRID = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 # The best system just meets the target of 0, the next two just miss it, and the rest are safe.
@@ -31,6 +30,20 @@ EXCESS = np.array([-1, 1, 1, -1 / HAIR, -1 / HAIR])
 
 def _given(data: Array, paired: bool) -> pr.Summary | Array:
     return data if paired else of(data)
+
+
+def printed_advice(*, paired: bool, k: int = K, delta: float = DELTA) -> Experiment:
+    """Success is that the printed subset holds the best, and that the plan then selects it."""
+
+    def experiment(sampler: Sampler) -> Trials:
+        sampler, means = sampler.first(k), -(1 + HAIR) * delta * (np.arange(k) > 0)
+        data = sampler.data(PILOT, means)
+        plan = pr.follow_up(data if paired else pr.Summary.of(data), delta, ALPHA)
+        totals = data.sum(axis=-1) + sampler.sums(plan.n - PILOT, means)
+        chosen = np.where(plan.keep, totals / plan.n, -np.inf).argmax(axis=-1)
+        return Trials(plan.keep[:, 0] & (chosen == 0), plan.n.mean(axis=-1))
+
+    return experiment
 
 
 def joint_means(sampler: Sampler) -> Trials:
@@ -99,7 +112,7 @@ def _skewness(summary: pr.Summary, pilot: Array, more: Array, values: Array) -> 
 def feasible_after_advice(sampler: Sampler) -> Trials:
     """Both looks must be right, with known costs and every system within a hair of the limit."""
     excess, gain = HAIR * np.array([-1, *[1] * (K - 1)]), np.arange(K, dtype=float)
-    tape = Tape(sampler, excess)
+    tape = SimulatedTape(sampler, excess)
     pilot = tape.first(PILOT)
     measure, judged = of(pilot), ([pr.Target(0)], ALPHA)
     cost = pr.Summary.of_statistics(PILOT, np.broadcast_to(gain, measure.mean.shape))
@@ -113,29 +126,36 @@ def feasible_after_advice(sampler: Sampler) -> Trials:
     return Trials(kept, first.n.mean(axis=-1))
 
 
+def _search(tapes: list[SimulatedTape], target: pr.Target, shape: pr.Shape) -> pr.Constrained:
+    return search(tapes, [target], settings_of("constrained"), "max", lambda *_: [shape])
+
+
 def constrained(sampler: Sampler) -> Trials:
     """The means are just outside the tolerance of δ, and the others just over δ behind."""
     means, excess = -(1 + HAIR) * DELTA * (np.arange(K) > 0), (1 + HAIR) * DELTA * np.sign(EXCESS)
-    tapes = Tape(sampler, means), Tape(sampler, excess)
-    objective, measure = (of(tape.first(PILOT)) for tape in tapes)
-    state = pr.constrained(objective, [measure], [pr.Target(0, tolerance=DELTA)], DELTA, PSTAR)
-    while (counts := state.request()).any():
-        state = state.advance(counts, [tape.read(state.n, counts) for tape in tapes])
+    tapes = [SimulatedTape(sampler, means), SimulatedTape(sampler, excess)]
+    state = _search(tapes, pr.Target(0, tolerance=DELTA), pr.Shape())
     return Trials(_earned(state, excess, means), state.n.mean(axis=-1))
+
+
+class _Events(SimulatedTape):
+    """Output that is 1 with each system's mean as its probability, and otherwise 0."""
+
+    def draw(self, n: int) -> Array:
+        return 1.0 * (self.sampler.rng.random((self.sampler.repeats, K, n)) < self.means[:, None])
+
+
+class _Costs(SimulatedTape):
+    def draw(self, n: int) -> Array:
+        return np.broadcast_to(self.means[:, None], (self.sampler.repeats, K, n))
 
 
 def constrained_share(sampler: Sampler) -> Trials:
     """Shares of 1s just outside the tolerance, and known costs."""
-    slack, limit, shape = 0.1, 0.15, (sampler.repeats, K)
+    slack, limit = 0.1, 0.15
     excess, gain = (1 + HAIR) * slack * np.sign(EXCESS), np.array([0.0, 2, 4, -2, -4])
-    chance, gains = np.broadcast_to(limit + excess, shape), np.broadcast_to(gain, shape)
-    pilot = of(sampler.rng.random((*shape, PILOT)) < chance[..., None])
-    goal = [pr.Target(limit, tolerance=slack)], DELTA, PSTAR
-    cost = pr.Summary.of_statistics(PILOT, gains)
-    state = pr.constrained(cost, [pilot], *goal, shapes=[pr.Shape(binary=True)])
-    while (counts := state.request()).any():
-        known, chances = (np.repeat(own.ravel(), counts.ravel()) for own in (gains, chance))
-        state = state.advance(counts, [known, sampler.rng.random(len(chances)) < chances])
+    tapes = [_Costs(sampler, gain), _Events(sampler, limit + excess)]
+    state = _search(tapes, pr.Target(limit, tolerance=slack), pr.Shape(binary=True))
     return Trials(_earned(state, excess, gain), state.n.mean(axis=-1))
 
 
@@ -160,31 +180,3 @@ def share(sampler: Sampler) -> Trials:
     """The chance of exceeding that quantile, from 0/1 outputs."""
     over = sampler.first(1).data(PILOT)[:, 0] > sampler.scenario.quantile(QUANTILE)
     return Trials(pr.estimate_interval(over, ALPHA).covers(1 - QUANTILE))
-
-
-def _until_precise(
-    sampler: Sampler, output: Callable[[Array], Array], truth: float, **goal: float
-) -> Trials:
-    """One repeat at a time, as each has its own sizes. Success is that the last interval holds."""
-    one, holds, sizes = replace(sampler.first(1), repeats=1), [], []
-    for _ in range(sampler.repeats):
-        values = output(one.data(PILOT)[0, 0])
-        while not (look := pr.precision(values, ALPHA, sequential=True, **goal)).met:
-            values = np.append(values, output(one.data(int(look.next_n) - len(values))))
-        holds.append(look.intervals.covers(truth))
-        sizes.append(len(values))
-    return Trials(np.array(holds), np.array(sizes))
-
-
-def precise_mean(sampler: Sampler) -> Trials:
-    return _until_precise(sampler, lambda x: x + 10 * DELTA, 10 * DELTA, relative=0.05)
-
-
-def precise_share(sampler: Sampler) -> Trials:
-    limit = sampler.scenario.quantile(QUANTILE)
-    return _until_precise(sampler, lambda x: x > limit, 1 - QUANTILE, absolute=0.05)
-
-
-def precise_quantile(sampler: Sampler) -> Trials:
-    truth = sampler.scenario.quantile(QUANTILE)
-    return _until_precise(sampler, np.asarray, truth, absolute=DELTA, quantile=QUANTILE)

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from enum import Flag, auto
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
+
+from simverdict.decision.method import Tape
+from simverdict.procedures import Summary
 
 Array = NDArray[Any]
 
@@ -60,7 +62,7 @@ class Scenario:
             Trait.NORMAL: self.exponentials is None,
             Trait.EQUAL_VARIANCES: np.allclose(own, own[0]),
             Trait.INDEPENDENT: not self.covariance[pairs].any(),
-            Trait.SPHERICAL: np.allclose(differences, differences[0]),
+            Trait.SPHERICAL: np.allclose(differences, differences[:1]),
         }
         return Trait(sum(trait.value for trait, has in present.items() if has))
 
@@ -104,32 +106,42 @@ class Sampler:
         return np.linalg.cholesky(self.scenario.covariance) @ noise
 
 
-class Tape:
-    """Observations drawn as they are needed, for systems that go at their own pace.
+class SimulatedTape(Tape):
+    """The observations of all the repeats, drawn as a procedure asks for them.
 
     Observation j of every system belongs to one replication, as common random numbers require.
+    `summary` and `block` draw what they need afresh, so each is for a single pass.
     """
 
-    def __init__(
-        self, sampler: Sampler, means: Array, batch: int = 1, start: Array | None = None
-    ) -> None:
-        self._draw = partial(sampler.data, means=means, batch=batch)
-        self._values = self._draw(PILOT) if start is None else start
+    def __init__(self, sampler: Sampler, means: Array, batch: int = 1) -> None:
+        self.sampler, self.means, self.batch = sampler, means, batch
+        self.drawn = np.empty((sampler.repeats, sampler.scenario.k, 0))
+
+    def draw(self, n: int) -> Array:
+        return self.sampler.data(n, self.means, self.batch)
 
     def first(self, n: int) -> Array:
-        """`(repeats, k, n)` observations."""
-        if (missing := n - self._values.shape[-1]) > 0:
-            more = self._draw(max(missing, self._values.shape[-1] // 2))
-            self._values = np.concatenate([self._values, more], axis=-1)
-        return self._values[..., :n]
+        if (missing := n - (have := self.drawn.shape[-1])) > 0:
+            self.drawn = np.concatenate([self.drawn, self.draw(max(missing, have // 2))], axis=-1)
+        return self.drawn[..., :n]
 
-    def read(self, after: Array, counts: Array) -> Array:
-        """The `counts` `(repeats, k)` observations that follow the first `after`, end to end."""
-        self.first(int((after + counts).max()))
+    def summary(self, start: int, stop: Array) -> Summary:
+        more = np.broadcast_to(stop, self.drawn.shape[:-1]) - self.drawn.shape[-1]
+        later = self.sampler.sums(more * self.batch, self.means) / self.batch
+        totals = self.drawn[..., start:].sum(axis=-1) + later
+        return Summary.of_statistics(stop - start, totals / (stop - start))
+
+    def read(self, start: Array, counts: Array) -> Array:
+        self.first(int((start + counts).max()))
         flat = counts.ravel()
-        starts = np.arange(flat.size) * self._values.shape[-1] + after.ravel()
+        starts = np.arange(flat.size) * self.drawn.shape[-1] + start.ravel()
         offsets = np.repeat(starts - (flat.cumsum() - flat), flat)
-        return self._values.ravel()[offsets + np.arange(flat.sum())]
+        return self.drawn.ravel()[offsets + np.arange(flat.sum())]
+
+    def block(self, active: Array, start: int, least: Array, most: Array) -> Array:
+        live = active.any(axis=-1)
+        sampler = replace(self.sampler, repeats=int(live.sum()))
+        return sampler.data(PILOT, self.means, self.batch)[active[live]]
 
 
 def independent(k: int) -> Scenario:

@@ -1,26 +1,97 @@
-"""Experiments on selection and ranking, in which the library plans the runs and decides."""
+"""Experiments on selection and ranking, which run the registry's procedures on many repeats."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from simverdict import procedures as pr
-from simverdict.guarantees.scenarios import DELTA, PILOT, PSTAR, SIGMA, Array, K, Sampler
-from simverdict.guarantees.trials import Experiment, Trials
-
-VARIANCE_RATIO = 2.0
+from simverdict.decision import choice, registry
+from simverdict.decision.method import Method, Selected
+from simverdict.decision.methods.selection import two_stage
+from simverdict.decision.registry import Settings
+from simverdict.guarantees.scenarios import (
+    DELTA,
+    HAIR,
+    PILOT,
+    PSTAR,
+    SIGMA,
+    Array,
+    K,
+    Sampler,
+    SimulatedTape,
+    Trait,
+)
+from simverdict.guarantees.trials import Trials
 
 # The true order is always 0, 1, 2, …
 SLIPPAGE = -DELTA * np.minimum(np.arange(K), 1)
 SPREAD = -DELTA * np.arange(K)
+# A good rival that may knock out the best, and three bad ones that may then beat it.
+NEAR_TIE = -DELTA * np.array([0, 0.75, *[1 + HAIR] * (K - 2)])
+BUDGET = 2 * PILOT * K
+_REQUIRED = {"delta": DELTA, "pstar": PSTAR, "sigma": SIGMA, "ratio": 2.0}
 
-# From a sampler and the true means to the leading systems in order, and the observations taken.
-Rule = Callable[[Sampler, Array], tuple[Array, Array]]
+# From a sampler and the true means to what a procedure selects.
+Rule = Callable[[Sampler, Array], Selected]
+
+
+def settings_of(name: str, **given: Any) -> Settings:
+    """Return the settings of a registered procedure in the study's one setting."""
+    procedure = registry.PROCEDURES[name]
+    required = {key: _REQUIRED[key] for key in procedure.required if key not in given}
+    return procedure.with_defaults(**required, pilot=PILOT, **given)
+
+
+def _select(method: Method, tape: SimulatedTape, settings: Settings) -> Selected:
+    assert method.select
+    return method.select(tape, settings, "max")
+
+
+def registered(settings: Settings) -> Rule:
+    """Return the rule that a study with these settings follows."""
+
+    def rule(sampler: Sampler, means: Array) -> Selected:
+        if settings["name"] == choice.UNNAMED:
+            return _automatic(sampler, means, settings)
+        tape = SimulatedTape(sampler, means)
+        tape.budget = settings.get("budget", np.inf)
+        return _select(registry.declared(settings).load(), tape, settings)
+
+    return rule
+
+
+def _automatic(sampler: Sampler, means: Array, asked: Settings) -> Selected:
+    """Let `decision.choice` name the procedure and each repeat's batch size, and then run it."""
+    paired, first = Trait.INDEPENDENT not in sampler.scenario.traits, sampler.data(PILOT, means)
+    settings, _ = choice.named(asked, K, paired)
+    sizes, _ = choice.batch_sizes([first], settings, paired, settings.get("budget", 10**9))
+    order, n = np.empty((len(first), 1), dtype=int), np.empty(first.shape[:2], dtype=int)
+    for size in np.unique(sizes).tolist():
+        group = replace(sampler, repeats=int((own := sizes == size).sum()))
+        grown = np.concatenate([first[own], group.data(PILOT * (size - 1), means)], axis=-1)
+        tape = SimulatedTape(group, means, size)
+        tape.drawn = pr.batch_means(grown, size)
+        # The budget has had its part in the choice, and is ample.
+        ample = {key: value for key, value in settings.items() if key != "budget"}
+        found = _select(registry.declared(settings).load(), tape, ample)
+        order[own], n[own] = found.order, found.n * size
+    return Selected(order, n, np.full(n.shape, np.nan))
+
+
+def with_sizes(size: Callable[[Array], pr.SampleSize], pilot: int = PILOT) -> Rule:
+    """Return the two-stage rule with sample sizes that the papers discuss, and no study offers."""
+    method = two_stage(lambda data, *_: size(data))
+    return lambda sampler, means: _select(method, SimulatedTape(sampler, means), {"pilot": pilot})
+
+
+def _trials(success: Array, found: Selected) -> Trials:
+    return Trials(success, found.n.mean(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class CorrectSelection:
     """An experiment in which `rule` must put the first `top` systems first, in order or not."""
 
     rule: Rule
@@ -29,77 +100,36 @@ class Selection:
     ordered: bool = True
 
     def __call__(self, sampler: Sampler) -> Trials:
-        order, n = self.rule(sampler, self.means)
-        chosen = order[:, : self.top] if self.ordered else np.sort(order[:, : self.top])
-        return Trials((chosen == np.arange(self.top)).all(axis=-1), n.mean(axis=-1))
+        found = self.rule(sampler, self.means)
+        chosen = found.order[:, : self.top] if self.ordered else np.sort(found.order[:, : self.top])
+        return _trials((chosen == np.arange(self.top)).all(axis=-1), found)
 
 
-def two_stage(plan: Callable[[Array], pr.SampleSize], n0: int = PILOT) -> Rule:
-    """Extend the pilot to the planned sizes, and rank by the overall means."""
-
-    def rule(sampler: Sampler, means: Array) -> tuple[Array, Array]:
-        pilot = sampler.data(n0, means)
-        size = plan(pilot)
-        totals = pilot.sum(axis=-1) + sampler.sums(size.n - n0, means)
-        among = size.keep if isinstance(size, pr.ScreenedSize) else True
-        summary = pr.Summary.of_statistics(size.n, totals / size.n)
-        return pr.rank_means(summary, among=among).order, size.n
-
-    return rule
-
-
-def single_stage(plan: Callable[[], pr.SampleSize]) -> Rule:
-    def rule(sampler: Sampler, means: Array) -> tuple[Array, Array]:
-        size = plan()
-        data = sampler.data(int(size.largest), means)
-        return pr.rank_means(pr.Summary.of(data)).order, size.n
-
-    return rule
-
-
-def _leaders(rule: Rule, top: int, ordered: bool) -> Selection:
-    """Least favourable: steps of δ where the goal tells two systems apart, and none elsewhere."""
+def best_few(rule: Rule, top: int, ordered: bool) -> CorrectSelection:
+    """The least favourable means have steps of δ only where the goal tells two systems apart."""
     steps = np.minimum(np.arange(K), top) if ordered else np.arange(K) >= top
-    return Selection(rule, -DELTA * steps, top, ordered)
+    return CorrectSelection(rule, -DELTA * steps, top, ordered)
 
 
-def bechhofer(top: int, *, ordered: bool) -> Selection:
-    rule = single_stage(lambda: pr.bechhofer_size(K, SIGMA, DELTA, PSTAR, top=top, ordered=ordered))
-    return _leaders(rule, top, ordered)
+def good_selection(rule: Rule, sampler: Sampler, means: Array = NEAR_TIE) -> Trials:
+    """Success is that the selected system is less than δ from the best."""
+    found = rule(sampler, means)
+    return _trials(means[found.order[:, 0]] > -DELTA, found)
 
 
-def bds(top: int, *, ordered: bool) -> Selection:
-    def plan(pilot: Array) -> pr.SampleSize:
-        return pr.bds_size(pr.Summary.of(pilot), DELTA, PSTAR, top=top, ordered=ordered)
-
-    return _leaders(two_stage(plan), top, ordered)
-
-
-def dudewicz_dalal(goal: str) -> Rule:
-    def rule(sampler: Sampler, means: Array) -> tuple[Array, Array]:
-        pilot = pr.Summary.of(sampler.data(PILOT, means))
-        size = pr.dudewicz_dalal_size(pilot, DELTA, PSTAR, goal=goal)
-        extra = size.n - PILOT
-        second = pr.Summary.of_statistics(extra, sampler.sums(extra, means) / extra)
-        return pr.dudewicz_dalal(pilot, second, size).order, size.n
-
-    return rule
+def true_bound(rule: Rule, sampler: Sampler) -> Trials:
+    """Success is that the leader is no further behind the best than the procedure's bound says."""
+    found = rule(sampler, SLIPPAGE)
+    assert found.shortfall is not None
+    return _trials(-SLIPPAGE[found.order[:, 0]] <= found.shortfall, found)
 
 
-def kim_nelson(sampler: Sampler, means: Array, update: bool = False) -> tuple[Array, Array]:
-    state = pr.kim_nelson(sampler.data(PILOT, means), DELTA, PSTAR, update=update)
-    while (live := ~state.done).any():
-        chunk = replace(sampler, repeats=int(live.sum())).data(PILOT, means)
-        state = state.advance(chunk[state.active[live]])
-    return state.best[:, None], state.n
-
-
-def _rank_variances(sampler: Sampler, means: Array) -> tuple[Array, Array]:
-    size = pr.variance_ranking_size(K, VARIANCE_RATIO, PSTAR)
-    scales = np.sqrt(VARIANCE_RATIO) ** np.arange(K)[:, None]
-    data = sampler.data(int(size.largest), means) * scales
-    return pr.rank_variances(pr.Summary.of(data)).order, size.n
-
-
-rinott = two_stage(lambda pilot: pr.rinott_size(pr.Summary.of(pilot), DELTA, PSTAR))
-variance_ranking: Experiment = Selection(_rank_variances, np.zeros(K), K)
+def variance_order(settings: Settings, sampler: Sampler) -> Trials:
+    """Success is the whole order, when each variance is the given ratio times the next."""
+    scales = np.sqrt(settings["ratio"]) ** -np.arange(K, dtype=float)
+    scenario = replace(
+        sampler.scenario, covariance=sampler.scenario.covariance * np.outer(scales, scales)
+    )
+    return CorrectSelection(registered(settings), np.zeros(K), K)(
+        replace(sampler, scenario=scenario)
+    )

@@ -18,7 +18,7 @@ from simverdict.guarantees.scenarios import (
     Array,
     independent,
 )
-from simverdict.guarantees.selection import rinott
+from simverdict.guarantees.selection import good_selection, registered, settings_of
 from simverdict.guarantees.table import Cells
 from simverdict.guarantees.trials import Streams, Trials
 from simverdict.procedures.margins import Tested, margin
@@ -98,8 +98,8 @@ def rinott_good_selection(evidence: Evidence) -> Verdict:
     for name in ("normal", "unequal"):
         for gaps in NEAR_TIES:
             sampler = evidence.streams.sampler(f"good selection/{gaps}", SCENARIOS[name])
-            order, _ = rinott(sampler, -DELTA * np.array(gaps))
-            results.append(Trials(np.array(gaps)[order[:, 0]] < 1))
+            rinott = registered(settings_of("rinott"))
+            results.append(good_selection(rinott, sampler, -DELTA * np.array(gaps)))
     criterion = (
         f"In none of {len(results)} configurations with a rival less than δ behind is a system "
         f"within δ of the best selected significantly less often than {PSTAR}."

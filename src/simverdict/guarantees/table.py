@@ -5,8 +5,8 @@ from typing import Any
 
 from simverdict.guarantees.catalogue import GOALS
 from simverdict.guarantees.scenarios import SCENARIOS
-from simverdict.guarantees.selection import SPREAD, Selection
-from simverdict.guarantees.trials import Dear, Experiment, Streams, Trials
+from simverdict.guarantees.selection import SPREAD, CorrectSelection
+from simverdict.guarantees.trials import Experiment, Streams, Subsampled, Trials
 
 Row = dict[str, Any]
 Cells = dict[tuple[str, str], Trials]  # by procedure and scenario
@@ -32,9 +32,9 @@ def simulate_spread(streams: Streams) -> Cells:
 
 
 def _apart(experiment: Experiment) -> Experiment:
-    if isinstance(experiment, Dear):
+    if isinstance(experiment, Subsampled):
         return replace(experiment, experiment=_apart(experiment.experiment))
-    assert isinstance(experiment, Selection)
+    assert isinstance(experiment, CorrectSelection)
     return replace(experiment, means=SPREAD)
 
 
@@ -57,6 +57,8 @@ def rows(cells: Cells, spread: Cells) -> list[Row]:
                 "mean_n": trials.mean_n,
                 "mean_n_spread": apart.mean_n if apart else None,
                 "half_width": None if width is None else float(width.mean()),
+                "repeats": len(trials.success),
+                "withheld": None if trials.withheld is None else float(trials.withheld.mean()),
                 "within_assumptions": assumptions is not None
                 and assumptions in SCENARIOS[scenario].traits,
                 "holds": not trials.below(goal.promised, len(cells)),

@@ -1,7 +1,8 @@
 """Repeating an experiment on its own random stream, and judging the share that succeeds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -10,19 +11,19 @@ from simverdict.errors import InputError
 from simverdict.guarantees.scenarios import PILOT, Array, Sampler, Scenario
 from simverdict.procedures.margins import LEVEL
 
-FEWEST_REPEATS = 40
-
 
 @dataclass(frozen=True, eq=False)
 class Trials:
     """For each repeat: whether the promise was kept, and what that cost.
 
     `n` is the mean number of observations of a system, and `half_width` that of the intervals.
+    `withheld` is 1 where a whole study gave no guarantee.
     """
 
     success: Array
     n: Array | int = PILOT
     half_width: Array | None = None
+    withheld: Array | None = None
 
     @property
     def share(self) -> float:
@@ -49,23 +50,24 @@ Experiment = Callable[[Sampler], Trials]
 
 
 @dataclass(frozen=True)
-class Dear:
+class Subsampled:
     """An experiment that gets `one_in` so many of the repeats, and runs `at_once` at a time."""
 
     experiment: Experiment
     one_in: int
     at_once: int = 500
+    fewest: int = 40
 
     def __call__(self, sampler: Sampler) -> Trials:
-        repeats = max(sampler.repeats // self.one_in, FEWEST_REPEATS)
+        repeats = max(sampler.repeats // self.one_in, self.fewest)
         sizes = [min(self.at_once, repeats - done) for done in range(0, repeats, self.at_once)]
         parts = [self.experiment(replace(sampler, repeats=size)) for size in sizes]
-        widths = [part.half_width for part in parts if part.half_width is not None]
-        return Trials(
-            np.concatenate([part.success for part in parts]),
-            np.concatenate([np.broadcast_to(part.n, part.success.shape) for part in parts]),
-            np.concatenate(widths) if widths else None,
-        )
+
+        def joined(name: str) -> Any:
+            each = [np.broadcast_to(getattr(part, name), part.success.shape) for part in parts]
+            return None if getattr(parts[0], name) is None else np.concatenate(each)
+
+        return Trials(*(joined(own.name) for own in fields(Trials)))
 
 
 @dataclass(frozen=True)

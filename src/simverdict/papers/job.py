@@ -1,4 +1,4 @@
-"""The audit's jobs, as the workflow starts them."""
+"""The jobs of the audit and its report, as the workflow starts them."""
 
 import argparse
 import sys
@@ -50,17 +50,29 @@ def verdicts(run: Path, published: Path, names: list[str]) -> None:
     findings.write(run, audits)
 
 
+def report(run: Path, studies: list[str], reduced: bool = False) -> None:
+    from simverdict.pipeline.outputs import load_study
+    from simverdict.report import replication
+
+    loaded = {name: load_study(run / "studies" / name) for name in studies}
+    replication.write(run, loaded, papers.replicated(), reduced)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("job", choices=["repeats", "guarantees", "verdicts"])
+    parser.add_argument("job", choices=["repeats", "guarantees", "verdicts", "report"])
     parser.add_argument("run", type=Path)
     parser.add_argument("--published", type=Path, default=argparse.SUPPRESS)
     parser.add_argument("--paper", default=argparse.SUPPRESS)
     parser.add_argument("--papers", dest="names", nargs="*", default=argparse.SUPPRESS)
     parser.add_argument("--repeats", dest="count", type=int, default=argparse.SUPPRESS)
     parser.add_argument("--seed", type=int, default=argparse.SUPPRESS)
+    parser.add_argument("--studies", nargs="*", default=argparse.SUPPRESS)
+    parser.add_argument("--reduced", action="store_true", default=argparse.SUPPRESS)
     arguments = vars(parser.parse_args())
-    jobs: dict[str, Callable[..., None]] = {f.__name__: f for f in (repeats, guarantees, verdicts)}
+    jobs: dict[str, Callable[..., None]] = {
+        f.__name__: f for f in (repeats, guarantees, verdicts, report)
+    }
     try:
         jobs[arguments.pop("job")](**arguments)
     except (InputError, RunError) as error:

@@ -24,27 +24,37 @@ from simverdict.study.spec import Study
 _SHARD_SIZE = 200_000
 # Shards are cut for this many jobs at once, as the Slurm profile allows.
 _SLOTS = 50
-_CODE = ("constants", "decision", "pipeline", "procedures", "report", "results.py", "words.py")
+_CODE: tuple[str, ...] = (
+    "constants",
+    "decision",
+    "diagnostics",
+    "pipeline",
+    "procedures",
+    "report",
+)
+_CODE += ("question.py", "results.py", "words.py")
 
 
 class Driver:
-    """A study in a claimed folder. With `profiles`, only the cluster's nodes simulate."""
+    """A study in a claimed folder. Open its `job` in a `with` block first.
+
+    With `profiles`, only the cluster's nodes simulate.
+    """
 
     def __init__(
-        self, study: Study, out: Path, cores: int, cap: int, profiles: Sequence[Path]
+        self,
+        study: Study,
+        out: Path,
+        cores: int,
+        cap: int,
+        profiles: Sequence[Path],
+        kept: bool = True,
     ) -> None:
         self.study, self.out, self.cores, self.profiles = study, out, cores, profiles
         work = out / folder.WORK
         # Until its pilot has succeeded, a study's files stay apart from those of the last.
-        self.job = stages.Job(
-            calibrated(study),
-            work / "next",
-            work,
-            versions.current(study, work / "store"),
-            0 if profiles else cores,
-            cap,
-            out / "logs" / "model.log",
-        )
+        store = calibrated(study), work, 0 if profiles else cores, out / "logs" / "model.log"
+        self.job = stages.Job(*store, kept=kept, folder=work / "next", max_replications=cap)
         self.recipe = {
             "study": digest(study.as_record()),
             "model": versions.family(study),
@@ -70,8 +80,8 @@ class Driver:
             return False
         if all(made.get(key) == value for key, value in self.recipe.items()):
             return True
-        if not (kept := self.job.work / "store" / self.job.version).exists():
-            versions.record(kept, "manifest", made["sources"])
+        if not self.job.place.exists():
+            versions.record(self.job.place, "manifest", made["sources"])
             table = self.out / "replications.csv"
             earlier.restore(self.job.store, table, outputs.load_study(self.out))
         return False
@@ -140,7 +150,7 @@ class Driver:
         shards = stages.shards(job, planned, _SHARD_SIZE, _SLOTS, cluster=True) if cut else 1
         with self._showing("Production", sizes, exact) as tick:
             self._do(stages.production if exact else stages.rounds, tick, shards)
-        job.close()
+        job.pool.close()
         result = stages.final(job)
         files = [self.out / name for name in folder.data_files(self.study)]
         made_from = {**self.recipe, "sources": versions.recorded(job.store.folder)}

@@ -52,9 +52,8 @@ def _carry_out(given: argparse.Namespace) -> None:
         return
     study = replace(outputs.load_study(given.folder), path=given.study_file)
     log = given.logs / f"model-{given.stage}-{given.shard}.log"
-    limits = given.threads, given.max_replications
-    job = stages.Job(study, given.folder, given.work, given.version, *limits, log)
-    try:
+    store = study, given.work, given.threads, log, given.version
+    with stages.Job(*store, folder=given.folder, max_replications=given.max_replications) as job:
         if given.stage == "plan":
             count = stages.shards(
                 job, stages.plan(job), given.shard_size, given.slots, given.cluster
@@ -64,8 +63,6 @@ def _carry_out(given: argparse.Namespace) -> None:
             stages.production(job, given.shard - 1, given.shards)
         else:
             getattr(stages, given.stage)(job)
-    finally:
-        job.close()
     # A paper's replications are all in its files, and are cheap to make again.
     if given.stage == "final" and study.builtin:
         shutil.rmtree(given.work / "store", ignore_errors=True)

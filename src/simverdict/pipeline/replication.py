@@ -7,21 +7,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from simverdict.errors import InputError
+from simverdict.errors import InputError, RunError
 from simverdict.files import read_json
 from simverdict.pipeline import cost, folder, job, settings
+from simverdict.pipeline.open_store import OpenStore
 from simverdict.pipeline.stages import Job
-from simverdict.simulation import versions
 
 
 @contextmanager
 def refusing() -> Iterator[None]:
-    """Stop on bad input with its one-line cause and exit code 2, not a traceback."""
+    """Stop on bad input or a failed model with its cause and exit code, not a traceback."""
     try:
         yield
-    except InputError as error:
+    except (InputError, RunError) as error:
         print(f"simverdict: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)
 
 
 class Replication:
@@ -45,7 +45,10 @@ class Replication:
         self.versions = {}
         for name, study in self.studies.items():
             self.by_paper.setdefault(study.paper, []).append(name)
-            self.versions[name] = versions.current(study, self.work(name) / "store")
+            with OpenStore(
+                study, self.work(name).absolute(), 1, self.logs(name) / "model.log"
+            ) as own:
+                self.versions[name] = own.version
 
     def folder(self, name: str) -> Path:
         return self.run / "studies" / name
@@ -64,9 +67,9 @@ class Replication:
         return json.dumps(self.studies[name].as_record(), indent=1, ensure_ascii=False)
 
     def options(self, name: str, threads: int) -> str:
-        places = self.folder(name), self.work(name), self.versions[name]
         cap, logs = self.config["max_replications"], self.logs(name)
-        return job.options(Job(self.studies[name], *places, threads, cap, logs), logs)
+        store = self.studies[name], self.work(name), threads, logs, self.versions[name]
+        return job.options(Job(*store, folder=self.folder(name), max_replications=cap), logs)
 
     def production(self, name: str) -> list[Path]:
         """The marks of the jobs that a plan calls for: none, some shards, or sequential rounds."""

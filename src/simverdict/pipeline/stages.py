@@ -3,92 +3,34 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from simverdict import decision
 from simverdict.errors import RunError
 from simverdict.files import read_json, write_json
 from simverdict.pipeline import cost, earlier, outputs
 from simverdict.pipeline.clock import Clock, OutOfTimeError
+from simverdict.pipeline.open_store import OpenStore
 from simverdict.pipeline.rounds import Rounds
 from simverdict.results import Results
-from simverdict.simulation import checks
-from simverdict.simulation.pool import Pool
-from simverdict.simulation.store import Store
 from simverdict.study.calibration import fitted
 from simverdict.study.spec import FORMAT_VERSION, Study
 
 Record = dict[str, Any]
 
 
-@dataclass
-class Job:
-    """A calibrated study, where its files are, and what a stage may spend.
+@dataclass(kw_only=True)
+class Job(OpenStore):
+    """A study's store, with the `folder` for its files and the most that a stage may spend."""
 
-    Attributes
-    ----------
-    version
-        The name of the model's version in the store.
-    cores
-        With none, a stage that needs a replication raises `NoWorkersError`.
-    log
-        Where the model prints.
-    """
-
-    study: Study
     folder: Path
-    work: Path
-    version: str
-    cores: int
     max_replications: int
-    log: Path
-
-    @cached_property
-    def store(self) -> Store:
-        return Store(self.work / "store" / self.version, self.study)
-
-    @cached_property
-    def pool(self) -> Pool:
-        return Pool(self.store, self.cores, self.log)
-
-    def close(self) -> None:
-        if "pool" in vars(self):
-            self.pool.close()
-
-
-def _question(study: Study, afforded: int | None = None) -> Any:
-    settings, accuracy = study.procedure, None
-    if settings["name"] == "precision":
-        accuracy = decision.Accuracy(*map(settings.get, ("absolute", "relative", "quantile")))
-    return decision.Question(
-        study.bests,
-        procedure=settings,
-        published=bool(study.paper),
-        targets=[decision.Limit.of(target) for target in study.subject_to],
-        accuracy=accuracy,
-        afforded=afforded,
-    )
 
 
 def _results(job: Job, sizes: Sequence[int]) -> Results:
-    study = job.study
-    named = list(zip(study.names, sizes, strict=True))
-    measures = {m: [job.store.read(name, n, m).copy() for name, n in named] for m in study.measures}
-    first, *others = study.systems.values()
-    factors = {
-        key: [own.get(key) for own in study.systems.values()]
-        for key in first
-        if any(own.get(key) != first[key] for own in others)
-    }
-    found = checks.findings(job.store, dict(named))
-    paired = study.crn and found.seeded
-    return Results(
-        study.names, measures, factors, paired, warnings=found.warnings, doubts=found.doubts
-    )
+    return job.results(dict(zip(job.study.names, sizes, strict=True)))
 
 
 def _write(job: Job, file: str, sizes: Sequence[int]) -> None:
@@ -111,10 +53,8 @@ def calibrate(study: Study, folder: Path) -> None:
 
 
 def pilot(job: Job) -> None:
-    earlier.adopt_first_release(job.pool, job.work)
     with Clock(job.study, job.store.folder):
-        job.pool.fill((name, 0, job.study.pilot_size) for name in job.study.names)
-    checks.examine(job.pool, dict.fromkeys(job.study.names, job.study.pilot_size))
+        job.make_pilot(dict.fromkeys(job.study.names, job.study.pilot_size))
     _write(job, "pilot.csv", pilot_sizes(job.study))
 
 
@@ -125,9 +65,12 @@ def _restore_pilot(job: Job) -> None:
 
 
 def plan(job: Job) -> Record:
+    from simverdict.decision import stages as decision
+    from simverdict.report.wording import records
+
     _restore_pilot(job)
-    planned = decision.plan(_results(job, pilot_sizes(job.study)), _question(job.study))
-    write_json(job.folder / "plan.json", planned)
+    planned = decision.plan(_results(job, pilot_sizes(job.study)), job.study.question())
+    write_json(job.folder / "plan.json", records.of_plan(planned))
     return read_json(job.folder / "plan.json")
 
 
@@ -161,13 +104,15 @@ def production(job: Job, index: int = 0, count: int = 1) -> None:
 
 def rounds(job: Job) -> None:
     """Production for a sequential method: it goes on until the method can decide."""
+    from simverdict.decision import stages as decision
+
     _restore_pilot(job)
     first, sizes, afforded = _results(job, pilot_sizes(job.study)), None, None
     with Clock(job.study, job.store.folder) as clock:
         fetch = Rounds(job.pool, job.max_replications, clock)
         while sizes is None:
             try:
-                sizes = decision.rounds(first, _question(job.study, afforded), fetch)
+                sizes = decision.rounds(first, job.study.question(afforded), fetch)
             except OutOfTimeError as stop:
                 # What the time has bought is now the budget, and the method retraces its steps.
                 afforded = stop.afforded
@@ -176,6 +121,9 @@ def rounds(job: Job) -> None:
 
 def final(job: Job) -> Record:
     """Decide from the store. It simulates nothing, as it may run on a cluster's login node."""
+    from simverdict.decision import stages as decision
+    from simverdict.report.wording import records
+
     _restore_pilot(job)
     study, planned = job.study, read_json(job.folder / "plan.json")
     if planned["sizes"] == "exact":
@@ -186,7 +134,7 @@ def final(job: Job) -> Record:
         for mark in job.work.glob("*.done"):
             mark.unlink()
         raise RunError("replications have gone from the store; run the same command again")
-    answer = decision.decide(_results(job, sizes), _question(study, afforded), planned)
+    answer = decision.decide(_results(job, sizes), study.question(afforded))
     _write(job, "replications.csv", sizes)
-    write_json(job.folder / "result.json", answer.as_json())
+    write_json(job.folder / "result.json", records.of_answer(answer))
     return read_json(job.folder / "result.json")

@@ -7,7 +7,7 @@ few stored replications are made again before any is reused.
 import contextlib
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -16,7 +16,7 @@ from simverdict.files import read_json, sha256, write_json
 from simverdict.pipeline.folder import WORK
 from simverdict.simulation import checks, sources, versions
 from simverdict.simulation.pool import Pool
-from simverdict.simulation.store import Store, writer_name
+from simverdict.simulation.store import writer_name
 from simverdict.simulation.tracing.sitecustomize import stamp
 from simverdict.study.spec import Study
 from simverdict.words import listed
@@ -59,7 +59,7 @@ def _is_printed_to(path: Path) -> bool:
 
 def _stamps(study: Study, folder: Path) -> dict[str, str]:
     """Of the files around the study, and of the paths that the model has asked about."""
-    out = folder.parents[2]
+    out = next((own.parent for own in folder.parents if own.name == WORK), None)
     found: dict[str, str] = {}
     asked = {study.home / name for name in versions.recorded(folder, "asked") if name[-1] != "*"}
     near = (own for own in islice(_walk(study.home), _MOST_ENTRIES) if own.parent != out)
@@ -80,10 +80,13 @@ def _last(folder: Path) -> dict[str, str] | None:
     return None
 
 
-def _changed(study: Study, folder: Path) -> list[str]:
-    """The files that differ from the last run's. A new one counts if the model looks for it."""
-    if (last := _last(folder)) is None:
+def changed(study: Study, folder: Path) -> list[str]:
+    """Return the files that differ from the last run's. A new one counts if the model seeks it."""
+    if study.builtin:
         return []
+    if (last := _last(folder)) is None:
+        # Release 0.2.0 kept no stamps for an audit, so any file may have changed.
+        return ["the files near the study"] * any(folder.glob("*.journal"))
     now, followed = _stamps(study, folder), versions.recorded(folder)
     new, asked = now.keys() - last.keys(), {*versions.recorded(folder, "asked")}
     if new and "command" in study.model:
@@ -122,7 +125,7 @@ def noting(study: Study, folder: Path) -> Iterator[None]:
             write_json(folder / _FILE, before)
 
 
-def _differs(pool: Pool, changed: Iterable[str]) -> bool | None:
+def _differs(pool: Pool, files: Iterable[str]) -> bool | None:
     """Whether stored replications come out differently now; None if that cannot be told."""
     study, store, size = pool.study, pool.store, pool.sampler.block
     if not (names := [name for name in study.names if not store.missing(name, 0, size)]):
@@ -135,23 +138,28 @@ def _differs(pool: Pool, changed: Iterable[str]) -> bool | None:
     }
     agrees = checks.reproduces(pool, sizes)
     # To read a file that it did not read before, the model must have taken another course.
-    if {f"file:{name}" for name in changed} & versions.recorded(store.folder).keys():
+    if {f"file:{name}" for name in files} & versions.recorded(store.folder).keys():
         return True
     return None if agrees is None else not agrees
 
 
-def recheck(study: Study, out: Path, cores: int, warn: Callable[[Iterable[str]], None]) -> None:
-    """Rule out any stored version of the model that a change in its surroundings has outdated."""
-    stores = out / WORK / "store"
-    while not study.builtin:
-        if not (changed := _changed(study, folder := stores / versions.current(study, stores))):
-            return
-        with contextlib.closing(Pool(Store(folder, study), cores, out / "logs/model.log")) as pool:
-            differs = _differs(pool, changed)
-        names = listed(changed[:3] + [f"{len(changed) - 3:,} more"] * (len(changed) > 3))
-        if differs is None:
-            advice = "If the model reads that, list it under model.files and use a new --out"
-            warn([f"{names} changed since the last run, and the effect is not checked. {advice}"])
-        if not differs:
-            return
-        versions.record(folder, writer_name(), {f"{versions.UNSEEN}{names}": "changed"})
+def _in_words(names: list[str]) -> str:
+    return listed(names[:3] + [f"{len(names) - 3:,} more"] * (len(names) > 3))
+
+
+def outdates(pool: Pool, names: list[str]) -> bool | None:
+    """Whether the change in these files alters stored replications; None if that cannot be told.
+
+    If it does, their version is marked so that it is never the present one again.
+    """
+    if differs := _differs(pool, names):
+        mark = {f"{versions.UNSEEN}{_in_words(names)}": "changed"}
+        versions.record(pool.store.folder, writer_name(), mark)
+    return differs
+
+
+def unchecked(names: list[str]) -> str:
+    return (
+        f"{_in_words(names)} changed since the last run, and the effect is not checked. If the "
+        "model reads that, list it under model.files and use a new --out"
+    )

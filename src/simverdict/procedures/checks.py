@@ -87,19 +87,36 @@ def skewness(data: Array) -> Array:
     return (z * z * z).mean(axis=-1)
 
 
+def ranks(data: Array) -> Array:
+    """The ranks along the last axis, from 1. Equal values share the mean of their ranks."""
+    order = np.argsort(data, axis=-1)
+    ordered, place = np.take_along_axis(data, order, -1), np.arange(n := data.shape[-1])
+    starts = np.diff(ordered, prepend=np.nan) != 0
+    first = np.maximum.accumulate(np.where(starts, place, 0), axis=-1)
+    ends = np.where(np.roll(starts, -1, axis=-1), place, n)[..., ::-1]
+    found = np.empty(data.shape)
+    np.put_along_axis(
+        found, order, (first + np.minimum.accumulate(ends, -1)[..., ::-1]) / 2 + 1, -1
+    )
+    return found
+
+
+def positive_p(p: ArrayLike, statistic: ArrayLike) -> Array:
+    """A p-value too small for a double becomes the smallest double, so 0 means no noise at all."""
+    return np.where(np.isfinite(statistic), np.maximum(p, np.nextafter(0, 1)), p)
+
+
 def kruskal_wallis(data: ArrayLike) -> Check:
     """Kruskal and Wallis's test that the k samples of `(..., k, n)` data share one distribution.
 
     H = (N − 1) Σ n (R̄_i − R̄)² / ΣΣ (R_ij − R̄)² on the midranks R of all N values, a form that
     allows for ties, is about χ² on k − 1 degrees of freedom.
     """
-    from scipy import stats
-
     array = numbers(data, axes=2)
     k, n = several(array.shape[-2]), array.shape[-1]
-    ranks = stats.rankdata(array.reshape(*array.shape[:-2], k * n), axis=-1) - (k * n + 1) / 2
-    between = n * np.square(ranks.reshape(array.shape).mean(axis=-1)).sum(axis=-1)
-    statistic = (k * n - 1) * quotient(between, np.square(ranks).sum(axis=-1))
+    centred = ranks(array.reshape(*array.shape[:-2], k * n)) - (k * n + 1) / 2
+    between = n * np.square(centred.reshape(array.shape).mean(axis=-1)).sum(axis=-1)
+    statistic = (k * n - 1) * quotient(between, np.square(centred).sum(axis=-1))
     return Check(statistic, special.chdtrc(k - 1, statistic))
 
 

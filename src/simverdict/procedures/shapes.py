@@ -10,7 +10,8 @@ from scipy import special
 from simverdict.procedures._numeric import Array, numbers, probability, t_critical
 from simverdict.procedures.checks import skewness
 from simverdict.procedures.intervals import Intervals
-from simverdict.procedures.summary import Summary, by_size
+from simverdict.procedures.summary import Summary
+from simverdict.results import by_size
 
 # Skewness is clear beyond this many of its standard errors, as in 0.3% of normal samples.
 CLEAR = 3.3

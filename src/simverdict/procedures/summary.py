@@ -1,16 +1,14 @@
 """What most procedures need of the data: sizes, means, variances and an estimate of error."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
 from simverdict.procedures._numeric import SMALLEST, Array, blocks, non_negative, numbers
-
-_VALUES_AT_ONCE = 2**18
+from simverdict.results import by_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,19 +181,6 @@ def difference_variances(data: ArrayLike) -> Array:
         direct = moments(array[(*lead, j)] - array[(*lead, i)])[1]
         variances[(*lead, i, j)] = variances[(*lead, j, i)] = direct
     return variances
-
-
-def by_size(samples: Sequence[Any] | Array) -> Iterator[tuple[list[int], Array]]:
-    """Samples of one size as the rows of a matrix, with their positions, a modest one at a time."""
-    alike: dict[int, list[int]] = {}
-    for i, sample in enumerate(samples):
-        alike.setdefault(len(sample), []).append(i)
-    for n, positions in alike.items():
-        most = _VALUES_AT_ONCE // (n + 1) + 1
-        for start in range(0, len(positions), most):
-            part = positions[start : start + most]
-            rows = [samples[i] for i in part]
-            yield part, np.array(rows) if len(rows) > 1 else np.asarray(rows[0])[None]
 
 
 def moments(data: Array) -> tuple[Array, Array, Array]:

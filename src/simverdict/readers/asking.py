@@ -18,14 +18,13 @@ def with_example(
     files: list[str] | None,
     choices: Choices,
     purpose: Purpose,
-    attempt: Callable[[Choices], object] | None,
+    attempt: Callable[[Choices], object],
 ) -> InputError:
     """The question, the columns, and flags that answer it and the questions that would follow."""
     settled, ending = _added(choices, error.choices), ""
     for _ in range(_ROUNDS if settled != choices else 0):
         try:
-            if attempt:
-                attempt(settled)
+            attempt(settled)
             break
         except UnsettledError as further:
             if (more := _added(settled, further.choices)) == settled:

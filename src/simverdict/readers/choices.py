@@ -1,12 +1,13 @@
 """What the user has said about the input, and what the readers say back."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
 from simverdict.errors import InputError
+from simverdict.results import Finding, Results
 
 BY_ORDER = "row"  # the --block that pairs values in their order
 LAYOUTS = ("long", "wide", "rows")
@@ -75,6 +76,7 @@ class Purpose:
     flags: tuple[str, ...] = ()
     one_system: bool = False  # whether a single system is enough
     every_row: bool = False  # whether a run's rows are wanted, even if the file has final values
+    vet: Callable[[Results], None] = lambda results: None  # tries a reading before it is suggested
 
 
 class UnsettledError(InputError):
@@ -90,12 +92,12 @@ class UnsettledError(InputError):
 class Log:
     """Notes say how the input was read, and warnings what may have changed the answer.
 
-    Doubts are reasons to withhold the guarantee.
+    Findings are what the columns show and the values cannot, for the policy to judge.
     """
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def quote(text: str) -> str:

@@ -23,7 +23,11 @@ def read(data: Any, choices: Choices, purpose: Purpose = _COMPARING) -> Results:
     try:
         return _results(source, choices, purpose)
     except UnsettledError as error:
-        attempt = (lambda settled: _results(source, settled, purpose)) if source.small else None
+
+        def attempt(settled: Choices) -> None:
+            if source.small:
+                purpose.vet(_results(source, settled, purpose))
+
         files = list(map(str, source.paths)) or None
         raise with_example(error, files, choices, purpose, attempt) from None
 
@@ -57,7 +61,10 @@ def _results(source: Source, choices: Choices, purpose: Purpose) -> Results:
         source=_described(source, by_measure[0]),
         notes=_once(log.notes),
         warnings=_once(log.warnings),
-        doubts=_once(log.doubts),
+        findings=list({(own.code, own.detail): own for own in log.findings}.values()),
+        numbered=all(part.numbered for parts in by_measure for part in parts),
+        independent=choices.independent,
+        row_order={measure: one.order for measure, one in zip(measures, found, strict=True)},
     )
 
 

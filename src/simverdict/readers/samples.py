@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from simverdict.readers.tables.table import Floats, spelled
+from simverdict.readers.tables.table import Floats, constant_in, spelled
 
 ROW_FIELDS = ("values", "keys", "runs", "times", "seeds", "sorter", "places")
 
@@ -45,6 +45,13 @@ class Sample:
             return None
         index = pd.Index(ids[~np.isnan(self.values)]).dropna()
         return None if index.is_unique else key_text(index[index.duplicated()][0])
+
+    def are_copies(self, ids: np.ndarray | None) -> bool:
+        """Whether the rows that share one of `ids` (its runs or seeds) all have one value."""
+        if ids is None:
+            return False
+        known = ~pd.isna(ids) & ~np.isnan(self.values)
+        return not known.any() or constant_in(self.values[known], pd.factorize(ids[known])[0])
 
     def as_run(self, number: float) -> "Sample":
         runs = np.broadcast_to(number, len(self.values))

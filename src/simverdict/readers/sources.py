@@ -186,4 +186,4 @@ def _absorb(log: Log, logs: dict[str, Log]) -> None:
     for place, own in logs.items():
         for texts, into in ((own.notes, log.notes), (own.warnings, log.warnings)):
             into += [t if times[t] == len(logs) else f"in {place}: {t}" for t in texts]
-        log.doubts += own.doubts
+        log.findings += own.findings

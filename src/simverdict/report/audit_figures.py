@@ -11,20 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 from scipy.special import ndtri
 
-from simverdict.report.figures import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    WIDTH,
-    canvas,
-    draw_intervals,
-    drawing,
-    label,
-)
+from simverdict.report.figures import WIDTH, canvas, draw_intervals, drawing
 from simverdict.report.findings import PaperFindings, Row
-from simverdict.report.page import number
+from simverdict.report.sections import BLUE, GREEN, GREY, INK, ORANGE
+from simverdict.words import label, number
 
 Limits = Mapping[str, Sequence[float]]
 COLUMNS = 4

@@ -3,16 +3,21 @@
 import math
 from collections.abc import Iterator
 from itertools import groupby
-from typing import TYPE_CHECKING
 
-from simverdict.decision.answer import Rows
-from simverdict.report.chart import COLOURS, Chart, Curve, ends
-from simverdict.report.sections import Columns, Picture, Section, intervals, yes
-from simverdict.report.sketch import label
-from simverdict.words import amounts, fixed, number
-
-if TYPE_CHECKING:
-    from simverdict.report.wording import Wording
+from simverdict.report.sections import (
+    COLOURS,
+    Chart,
+    Columns,
+    Curve,
+    Picture,
+    Section,
+    ends,
+    intervals,
+    yes,
+)
+from simverdict.report.view import View
+from simverdict.report.wording.records import Rows
+from simverdict.words import amounts, fixed, label, number
 
 _KINDS = {
     "mean": "Student's t for a mean, with Willink's adjustment where it is clearly skewed",
@@ -25,9 +30,9 @@ def _column(rows: Rows, key: str) -> list[float]:
     return [row[key] for row in rows]
 
 
-def _history(wording: "Wording") -> Picture | None:
+def _history(view: View) -> Picture | None:
     panels = []
-    history = wording.record["history"]
+    history = view.record["history"]
     for (system, measure), found in groupby(history, lambda row: (row["system"], row["measure"])):
         if len(rows := list(found)) > 1:
             n, estimate, lower, upper = (
@@ -40,15 +45,17 @@ def _history(wording: "Wording") -> Picture | None:
             panels.append(Chart("replications", title, [curve], yrules=rules))
     caption = "The estimate and its interval as the replications came in."
     if any(panel.yrules for panel in panels):
-        caption += " The dashed lines are the error that was asked for, about the last estimate."
-    if len(panels) < len(wording.record.get("measures", wording.systems)):
+        caption += (
+            " The dashed lines are the half-width that was asked for, about the last estimate."
+        )
+    if len(panels) < len(view.record.get("measures", view.systems)):
         caption += " Only the first are drawn."
     return Picture(panels, caption) if panels else None
 
 
-def estimates(wording: "Wording") -> Section:
-    record = wording.record
-    found = record.get("measures") or [own | {"system": own["name"]} for own in wording.systems]
+def estimates(view: View) -> Section:
+    record = view.record
+    found = record.get("measures") or [own | {"system": own["name"]} for own in view.systems]
     rows = []
     for _, same in groupby(found, lambda row: row.get("measure")):
         amount = amounts(own := list(same))
@@ -66,28 +73,26 @@ def estimates(wording: "Wording") -> Section:
         kinds += ", widened if the runs are skewed and persistent, as a queue's are"
     if "series" in record and record["precision"]["quantile"]:
         kinds = "from the interval for the share of the output that is below the estimate"
-    picture = _history(wording)
-    if picture is None and all(ends(own["lower"], own["upper"]) for own in wording.systems):
+    picture = _history(view)
+    if picture is None and all(ends(own["lower"], own["upper"]) for own in view.systems):
         keys = ("name", "estimate", "lower", "upper")
-        picture = intervals(wording.systems, keys, bool, wording.measure, "Each with its interval.")
-    explanation = wording.promise(f"Intervals: {kinds}.")
+        picture = intervals(view.systems, keys, bool, view.measure, "Each with its interval.")
+    explanation = view.promise(f"Intervals: {kinds}.")
     return Section("estimates", "Estimates", explanation, columns, rows, picture=picture)
 
 
-def _curves(wording: "Wording", key: str, x: str, y: str) -> list[Curve]:
+def _curves(view: View, key: str, x: str, y: str) -> list[Curve]:
     """A curve a system, in the system's own colour."""
-    places = {own["name"]: i for i, own in enumerate(wording.record["systems"])}
-    groups = (
-        (name, list(rows)) for name, rows in groupby(wording.record[key], lambda r: r["system"])
-    )
+    places = {own["name"]: i for i, own in enumerate(view.record["systems"])}
+    groups = ((name, list(rows)) for name, rows in groupby(view.record[key], lambda r: r["system"]))
     return [
         Curve(_column(rows, x), _column(rows, y), name * (len(places) > 1), COLOURS[places[name]])
         for name, rows in groups
     ]
 
 
-def warmup(wording: "Wording") -> Section:
-    series, curves = wording.record["series"], _curves(wording, "welch_plot", "at", "mean")
+def warmup(view: View) -> Section:
+    series, curves = view.record["series"], _curves(view, "welch_plot", "at", "mean")
     rules = [(row["warmup"], curve.colour) for row, curve in zip(series, curves, strict=False)]
     timed = series[0]["unit"] == "time"
     chart = Chart(
@@ -95,10 +100,10 @@ def warmup(wording: "Wording") -> Section:
     )
     caption = "Welch's plot: a moving average of the mean over each system's runs. The dashed "
     caption += "line ends the warm-up, after which the curve should be level."
-    if len(curves) < len(wording.systems):
+    if len(curves) < len(view.systems):
         caption += f" The first {len(curves)} systems are drawn."
     columns: Columns = {"system": ("system", str)}
-    if len(series) > len(wording.systems):
+    if len(series) > len(view.systems):
         columns["measure"] = "measure", str
     columns |= {"runs": ("runs", fixed), "observations": ("observations", fixed)}
     columns["warm-up, to time" if timed else "warm-up"] = "warmup", number
@@ -110,16 +115,16 @@ def warmup(wording: "Wording") -> Section:
     )
     if any(row["runs"] > 1 for row in series):
         explanation += " Of several runs, each one's mean after the warm-up is a replication."
-    rows = wording.answer.best_first(series)
+    rows = view.best_first(series)
     return Section(
         "series", "Warm-up", explanation, columns, rows, picture=Picture([chart], caption)
     )
 
 
-def correlation(wording: "Wording") -> Iterator[Section]:
+def correlation(view: View) -> Iterator[Section]:
     """Two plots, whose tables are in the record alone."""
-    step = "slice of time" if wording.record["series"][0]["time_weighted"] else "observation"
-    curves = _curves(wording, "autocorrelation", "lag", "correlation")
+    step = "slice of time" if view.record["series"][0]["time_weighted"] else "observation"
+    curves = _curves(view, "autocorrelation", "lag", "correlation")
     caption = "After the warm-up. The more slowly it falls to 0, the less each observation adds."
     picture = Picture(
         [Chart(f"lag (one for each {step})", "autocorrelation", curves, yrules=[0])], caption
@@ -132,7 +137,7 @@ def correlation(wording: "Wording") -> Iterator[Section]:
             own.name,
             own.colour,
         )
-        for own in _curves(wording, "spectrum", "frequency", "density")
+        for own in _curves(view, "spectrum", "frequency", "density")
     ]
     caption = (
         "Independent values would give a level line. The height at the left, over the run's "

@@ -5,13 +5,23 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from simverdict.decision.answer import F_TESTS, Record, Rows
-from simverdict.report import estimates, factors
-from simverdict.report.chart import Chart, Curve, Dot
-from simverdict.report.sections import MOST_ROWS, Columns, Picture, Section, intervals, yes
-from simverdict.report.sketch import INK, label
-from simverdict.report.wording import Wording, apart
-from simverdict.words import fixed, number, p_value, quoted
+from simverdict.report import estimates, factors, leading
+from simverdict.report.leading import apart
+from simverdict.report.sections import (
+    INK,
+    MOST_ROWS,
+    Chart,
+    Columns,
+    Curve,
+    Dot,
+    Picture,
+    Section,
+    intervals,
+    yes,
+)
+from simverdict.report.view import F_TESTS, View
+from simverdict.report.wording.records import Record, Rows
+from simverdict.words import fixed, label, number, p_value, quoted
 
 _POOLED = "Simultaneous {level} intervals, assuming equal variances."
 _ANY = "Simultaneous {level} intervals that allow any variances{paired}."
@@ -69,67 +79,67 @@ _PLAIN: dict[str, tuple[str, Columns]] = {
 }
 
 
-def sections(wording: Wording) -> Iterator[Section]:
+def sections(view: View) -> Iterator[Section]:
     """Those whose assumptions passed are `shown`. A file with no guarantee shows only checks."""
-    record = wording.record
-    pools = ("mcb" in record or "anova" in record) and all(
-        c["passed"] is not False for c in record.get("checks", []) if "variances" in c["name"]
+    record = view.record
+    unequal = view.from_file and any(
+        own["code"] == "unequal_variances" for own in record["findings"]
     )
+    pools = ("mcb" in record or "anova" in record) and not unequal
     hidden = {"with_best", "with_control"} if pools else {"mcb", "dunnett", "tukey"}
-    void = wording.from_file and not wording.answer.guaranteed
+    void = view.from_file and not view.guaranteed
     asked = ("effects", "interactions") * record.get("grid", {}).get("asked", False)
-    for section in _sections(wording, pools and not void):
+    for section in _sections(view, pools and not void):
         shown = section.key in (*_DIAGNOSTIC, *asked) or not (void or section.key in hidden)
         yield replace(section, shown=section.shown and shown)
 
 
-def _sections(wording: Wording, pools: bool) -> Iterator[Section]:
-    record = wording.record
+def _sections(view: View, pools: bool) -> Iterator[Section]:
+    record = view.record
     if "replications" in record:
-        yield _replications(wording)
+        yield _replications(view)
     if "effects" in record:
-        yield from factors.sections(wording)
-    yield from _tests(wording, pools)
+        yield from factors.sections(view)
+    yield from _tests(view, pools)
     for tables, build in ((WITH_BEST, _with_best), (WITH_CONTROL, _with_control), (PAIRS, _pairs)):
         for key, (title, promise) in tables.items():
             if record.get(key):
                 paired = " and correlations" * record.get("paired", False)
-                promise = wording.promise(promise.format(level=wording.level, paired=paired))
-                yield build(wording, key, title, promise)
+                promise = view.promise(promise.format(level=view.level, paired=paired))
+                yield build(view, key, title, promise)
     for key, (title, columns) in _PLAIN.items():
         rows = record.get(key, [])
         if not rows or (key == "batches" and all(row["size"] == 1 for row in rows)):
             continue
-        rows = wording.answer.best_first(rows) if "system" in columns else rows
+        rows = view.best_first(rows) if "system" in columns else rows
         picture = None
         if key == "coefficients":
-            caption = "The fitted mean with its pointwise band, over the systems' means."
-            picture = Picture([metamodel_chart(wording.study, record)], caption)
+            picture = metamodel_picture(view.study, record)
         yield Section(key, title, "", columns, rows, picture=picture)
     if "autocorrelation" in record:
-        yield from estimates.correlation(wording)
+        yield from estimates.correlation(view)
     if "checks" in record or "bartlett" in record:
-        yield _checks(wording)
+        yield _checks(view)
 
 
-def metamodel_chart(study: Any, result: Record) -> Chart:
-    """The fitted polynomial with its pointwise band, over the systems' means."""
+def metamodel_picture(study: Any, result: Record) -> Picture:
     factor = study.procedure["factor"]
     x, mean, lower, upper = (
         [row[key] for row in result["curve"]] for key in ("x", "mean", "lower", "upper")
     )
     systems = zip(study.systems.values(), result["systems"], strict=True)
     dots = [Dot(parameters[factor], own["mean"], INK) for parameters, own in systems]
-    return Chart(factor, f"mean {study.measure}", [Curve(x, mean, lower=lower, upper=upper)], dots)
+    chart = Chart(factor, f"mean {study.measure}", [Curve(x, mean, lower=lower, upper=upper)], dots)
+    return Picture([chart], "The fitted mean with its pointwise band, over the systems' means.")
 
 
-def _replications(wording: Wording) -> Section:
-    plan, rows = wording.record["plan"], wording.answer.best_first(wording.record["replications"])
+def _replications(view: View) -> Section:
+    plan, rows = view.record["plan"], view.best_first(view.record["replications"])
     second = "Rinott's procedure (h" if plan["procedure"] == "nsgs" else "a paired second stage (t"
     columns: Columns = {**_SYSTEM, "made": ("n", fixed), "needed": ("total", fixed)}
     return Section(
         "replications",
-        f"Replications for a difference of {wording.record['delta']:g}",
+        f"Replications for a difference of {view.record['delta']:g}",
         f"These data are the first stage: screening, then {second} = {plan['critical']:.4f}) for "
         "the contenders. Each stage takes half of the error rate.",
         {**columns, "further": ("further", fixed), "contender": ("contender", yes)},
@@ -137,14 +147,14 @@ def _replications(wording: Wording) -> Section:
     )
 
 
-def _tests(wording: Wording, pools: bool) -> Iterator[Section]:
-    record = wording.record
+def _tests(view: View, pools: bool) -> Iterator[Section]:
+    record = view.record
     names = {
         "anova": "two-way ANOVA, systems" if "blocks" in record else "ANOVA",
         "blocks": "two-way ANOVA, blocks",
         "welch": "Welch (unequal variances)",
     }
-    rows = [{"test": names[key], **record[key]} for key in F_TESTS if key in record]
+    rows = [{"key": key, "test": names[key], **record[key]} for key in F_TESTS if key in record]
     columns: Columns = {
         "test": ("test", str),
         "F": ("F", number),
@@ -153,7 +163,7 @@ def _tests(wording: Wording, pools: bool) -> Iterator[Section]:
         "df within": ("df_within", partial(number, digits=3)),
         "p": ("p", p_value),
     }
-    pooled = [row for row in rows if not pools and row["test"] != names["welch"]]
+    pooled = [row for row in rows if not pools and row["key"] != "welch"]
     title, says = "Do the means differ at all?", "A p-value under {:g} says that they do."
     says = says.format(1 - record["confidence"])
     if sound := [row for row in rows if row not in pooled]:
@@ -162,10 +172,10 @@ def _tests(wording: Wording, pools: bool) -> Iterator[Section]:
         yield Section("anova", f"{title} With pooled variances", says, columns, pooled, shown=False)
 
 
-def _with_best(wording: Wording, key: str, title: str, promise: str) -> Section:
-    end = "upper" if wording.record["direction"] == "max" else "lower"
-    rows = wording.answer.best_first(wording.record[key])
-    if key == "mcb" and wording.from_file:
+def _with_best(view: View, key: str, title: str, promise: str) -> Section:
+    end = "upper" if view.record["direction"] == "max" else "lower"
+    rows = view.best_first(view.record[key])
+    if key == "mcb" and view.from_file:
         promise += (
             " Pooling can rule out more systems than the headline does, which allows unequal "
             "variances and is the answer."
@@ -174,7 +184,7 @@ def _with_best(wording: Wording, key: str, title: str, promise: str) -> Section:
         rows,
         ("system", "diff", "lower", "upper"),
         lambda row: row[end] != 0,
-        "mean less the best of the other means",
+        "difference from the best other system",
         "Intervals in grey stop at 0: those systems are not the best.",
         reference=0,
     )
@@ -183,44 +193,40 @@ def _with_best(wording: Wording, key: str, title: str, promise: str) -> Section:
         f"Against the best of the others{title}",
         f"{promise} A system whose {end} limit is 0 is not the best; the other limit bounds how "
         "far it may fall short.",
-        {**_SYSTEM, "difference": ("diff", wording.amount), **wording.limits},
+        {**_SYSTEM, "difference": ("diff", view.amount), **view.limits},
         rows,
         picture=picture,
     )
 
 
 def _differences(
-    wording: Wording, key: str, title: str, promise: str, rows: Rows, names: Columns, xlabel: str
+    view: View, key: str, title: str, promise: str, rows: Rows, names: Columns, xlabel: str
 ) -> Section:
-    keys, caption = ("label", "diff", "lower", "upper"), "Intervals in blue leave out 0."
+    keys, caption = ("label", "diff", "lower", "upper"), "Differences in blue are significant."
     difference = "a - b" if "b" in names else "difference"
     return Section(
         key,
         title,
-        f"{promise} Intervals that leave out 0: {sum(map(apart, rows)):,} of {len(rows):,}.",
-        {**names, difference: ("diff", wording.amount), **wording.limits, "p": ("p", p_value)},
+        f"{promise} Significant differences: {sum(map(apart, rows)):,} of {len(rows):,}.",
+        {**names, difference: ("diff", view.amount), **view.limits, "p": ("p", p_value)},
         rows,
         apart,
         intervals(rows, keys, apart, xlabel, caption, reference=0),
     )
 
 
-def _with_control(wording: Wording, key: str, title: str, promise: str) -> Section:
-    rows = [
-        row | {"label": row["system"]} for row in wording.answer.best_first(wording.record[key])
-    ]
-    (control,) = set(wording.answer.places) - {row["system"] for row in rows}
-    title = f"Against the control {quoted([control], wording.marks)}{title}"
-    promise = f"Each mean less the control's. {promise}"
-    return _differences(
-        wording, key, title, promise, rows, _SYSTEM, "mean less that of the control"
-    )
+def _with_control(view: View, key: str, title: str, promise: str) -> Section:
+    rows = [row | {"label": row["system"]} for row in view.best_first(view.record[key])]
+    (control,) = set(view.places) - {row["system"] for row in rows}
+    title = f"Against the control {quoted([control], view.marks)}{title}"
+    promise = f"Each mean minus the control's. {promise}"
+    return _differences(view, key, title, promise, rows, _SYSTEM, "mean minus that of the control")
 
 
-def _pairs(wording: Wording, key: str, title: str, promise: str) -> Section:
-    places = wording.answer.places
-    rows = sorted(wording.record[key], key=lambda row: sorted((places[row["a"]], places[row["b"]])))
-    if len(rows) > MOST_ROWS and not wording.from_file:
+def _pairs(view: View, key: str, title: str, promise: str) -> Section:
+    places = view.places
+    rows = sorted(view.record[key], key=lambda row: sorted((places[row["a"]], places[row["b"]])))
+    if len(rows) > MOST_ROWS and not view.from_file:
         promise += f" These are the pairs with the best system; result.json has all {len(rows):,}."
         rows = rows[: len(places) - 1]
     for i, row in enumerate(rows[:MOST_ROWS]):
@@ -229,12 +235,12 @@ def _pairs(wording: Wording, key: str, title: str, promise: str) -> Section:
             "label": f"{label(a, max(16, 33 - len(b)))} − {label(b, max(16, 33 - len(a)))}"
         }
     names: Columns = {"a": ("a", str), "b": ("b", str)}
-    return _differences(wording, key, title, promise, rows, names, "difference of means")
+    return _differences(view, key, title, promise, rows, names, "difference of means")
 
 
-def _checks(wording: Wording) -> Section:
-    record = wording.record
-    failed = "failed: see the warning" if wording.answer.guaranteed else "failed"
+def _checks(view: View) -> Section:
+    record = view.record
+    failed = "failed: see the warning" if view.guaranteed else "failed"
     verdicts = {True: "passed", False: failed, None: "not tested. {advice}"}
     rows: list[Record] = [
         check | {"result": verdicts[check["passed"]].format(advice=check["advice"])}
@@ -248,7 +254,7 @@ def _checks(wording: Wording) -> Section:
             "",
             {**columns, "result": ("result", str)},
             rows,
-            picture=wording.values(),
+            picture=leading.values(view),
         )
     tests = {"bartlett": "Bartlett", "bartlett_rebatched": "Bartlett, after rebatching"}
     rows = [
@@ -256,21 +262,19 @@ def _checks(wording: Wording) -> Section:
         for key, test in tests.items()
         if key in record
     ]
-    return Section("checks", "Checks", "", columns, rows, picture=wording.values())
+    return Section("checks", "Checks", "", columns, rows, picture=leading.values(view))
 
 
-def everything(wording: Wording, all_tables: bool = False) -> list[Section]:
+def everything(view: View, all_tables: bool = False) -> list[Section]:
     """The sections to show: those whose assumptions passed, and on request the rest after them."""
-    found = [*wording.leading(), *sections(wording)]
+    found = [*leading.sections(view), *sections(view)]
     return [s for s in found if s.shown] + [s for s in found if all_tables and not s.shown]
 
 
-def left_out(wording: Wording) -> str:
+def left_out(view: View) -> str:
     """A sentence on the tables that are not shown because they cannot be relied on, if any."""
-    shown = {section.key: section.shown for section in sections(wording)}
-    if not wording.from_file or shown.get("mcb", True):
+    shown = {section.key: section.shown for section in sections(view)}
+    if not view.from_file or shown.get("mcb", True):
         return ""
-    which = (
-        "tables that pool the variances" if wording.answer.guaranteed else "tests and comparisons"
-    )
+    which = "tables that pool the variances" if view.guaranteed else "tests and comparisons"
     return f"The {which} are left out; --all-tables shows them."

@@ -2,37 +2,42 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from typing import TYPE_CHECKING
 
-from simverdict.decision.answer import Record, Rows
-from simverdict.report.chart import COLOURS, MOST_PANELS, Chart, Curve, Dot
-from simverdict.report.sections import Columns, Picture, Section, intervals
-from simverdict.report.sketch import label
-from simverdict.words import amounts, listed, mean_of
-
-if TYPE_CHECKING:
-    from simverdict.report.wording import Wording
+from simverdict.report.sections import (
+    COLOURS,
+    MOST_PANELS,
+    Chart,
+    Columns,
+    Curve,
+    Dot,
+    Picture,
+    Section,
+    intervals,
+)
+from simverdict.report.view import View
+from simverdict.report.wording.records import Record, Rows
+from simverdict.words import amounts, label, listed, mean_of
 
 
 def _matters(row: Record) -> bool:
     return bool(row["significant"])
 
 
-def _measure(wording: "Wording") -> str:
-    return mean_of(label(wording.record["grid"]["measure"], 30))
+def _measure(view: View) -> str:
+    return mean_of(label(view.record["grid"]["measure"], 30))
 
 
-def _found(wording: "Wording", names: list[str], one: str) -> str:
-    if not wording.answer.guaranteed:
+def _found(view: View, names: list[str], one: str) -> str:
+    if not view.guaranteed:
         return ""
     if not names:
         return f" No {one} is shown, which does not prove that there is none."
-    return f" Intervals leave out 0 for {listed(dict.fromkeys(names))}."
+    return f" The effect is significant for {listed(dict.fromkeys(names))}."
 
 
-def _chart(wording: "Wording", rows: Rows) -> Chart:
+def _chart(view: View, rows: Rows) -> Chart:
     """The means by one factor, with a line for each level of the factor that has fewer."""
-    levels = wording.record["grid"]["levels"]
+    levels = view.record["grid"]["levels"]
     (many, across), (few, by) = sorted(
         [(rows[0]["factor"], "level"), (rows[0]["other_factor"], "other_level")],
         key=lambda factor: -len(levels[factor[0]]),
@@ -43,27 +48,27 @@ def _chart(wording: "Wording", rows: Rows) -> Chart:
         ys = [means[own] for own in levels[many]]
         curves.append(Curve(range(len(ys)), ys, f"{label(few, 16)} = {level}", colour))
     dots = [Dot(x, y, own.colour) for own in curves for x, y in zip(own.x, own.y, strict=True)]
-    return Chart(many, _measure(wording), curves, dots, levels=levels[many])
+    return Chart(many, _measure(view), curves, dots, levels=levels[many])
 
 
-def sections(wording: "Wording") -> Iterator[Section]:
-    record = wording.record
+def sections(view: View) -> Iterator[Section]:
+    record = view.record
     rows = [
         row | {"label": f"{label(row['factor'], 16)} = {row['level']}"} for row in record["effects"]
     ]
     amount, asked = amounts(rows), record["grid"]["asked"]
     numbers: Columns = {key: (key, amount) for key in ("mean", "effect", "lower", "upper")}
     paired = ", paired" * record["paired"]
-    rough = ", roughly, as the data set the sizes" * (not wording.from_file)
-    promise = wording.promise(
-        f"These intervals and the interactions' hold together with confidence {wording.level} "
+    rough = ", roughly, as the data set the sizes" * (not view.from_file)
+    promise = view.promise(
+        f"These intervals and the interactions' hold together with confidence {view.level} "
         f"(Bonferroni{paired}){rough}."
     )
     yield Section(
         "effects",
         "Main effects",
-        f"A level's {_measure(wording)}, over all the other factors, less the grand mean. {promise}"
-        + _found(wording, [row["factor"] for row in rows if _matters(row)], "effect"),
+        f"A level's {_measure(view)}, over all the other factors, minus the grand mean. {promise}"
+        + _found(view, [row["factor"] for row in rows if _matters(row)], "effect"),
         {"factor": ("factor", str), "level": ("level", str), **numbers},
         rows,
         _matters,
@@ -71,8 +76,8 @@ def sections(wording: "Wording") -> Iterator[Section]:
             rows,
             ("label", "effect", "lower", "upper"),
             _matters,
-            f"effect on {_measure(wording)}",
-            "Intervals in blue leave out 0.",
+            f"effect on {_measure(view)}",
+            "Effects in blue are significant.",
             reference=0,
         ),
         printed=asked,
@@ -103,10 +108,10 @@ def sections(wording: "Wording") -> Iterator[Section]:
         "interactions",
         "Interactions",
         "What is left of the mean at two levels after their main effects; the largest first."
-        + _found(wording, [row["term"] for row in rows if _matters(row)], "interaction"),
+        + _found(view, [row["term"] for row in rows if _matters(row)], "interaction"),
         {"factors": ("term", str), "levels": ("levels", str), **numbers},
         rows,
         _matters,
-        Picture([_chart(wording, own) for own in terms[:MOST_PANELS]], caption),
+        Picture([_chart(view, own) for own in terms[:MOST_PANELS]], caption),
         printed=asked,
     )

@@ -1,21 +1,23 @@
-"""The look that all figures share, the interval plot, and embedding a figure in a page."""
+"""Drawing with Matplotlib: the style of all figures, an answer's plots, and SVG for a page."""
 
+import base64
 import functools
 import io
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
 
-from simverdict.report.sketch import BLUE, GREY, INK, Image, label
-from simverdict.report.sketch import GREEN as GREEN
-from simverdict.report.sketch import ORANGE as ORANGE
+from simverdict.report.sections import BLUE, GREY, INK, Chart, Dot, Picture, Plot
+from simverdict.words import label
 
 WIDTH = 6.4
 STYLE: dict[Any, Any] = {
@@ -91,7 +93,6 @@ def interval_plot(
     centre: ArrayLike,
     lower: ArrayLike,
     upper: ArrayLike,
-    *,
     xlabel: str,
     highlight: Sequence[bool] | None = None,
     reference: float | None = None,
@@ -107,13 +108,85 @@ def interval_plot(
     return figure
 
 
+def _draw_chart(ax: Axes, chart: Chart) -> None:
+    for curve in chart.curves:
+        if curve.lower:
+            ax.fill_between(curve.x, curve.lower, curve.upper, color=curve.colour, alpha=0.2, lw=0)
+    lines = [ax.plot(curve.x, curve.y, color=curve.colour)[0] for curve in chart.curves]
+    if any(curve.name for curve in chart.curves):
+        ax.legend(lines, [label(curve.name) for curve in chart.curves])
+    for dot in chart.dots:
+        ax.plot(dot.across, [dot.y] * len(dot.across), color=dot.colour, linewidth=1)
+        ax.plot([dot.x] * len(dot.along), dot.along, color=dot.colour, linewidth=1)
+    if chart.dots:
+        x, y, colours = zip(*((dot.x, dot.y, dot.colour) for dot in chart.dots), strict=True)
+        ax.scatter(x, y, c=colours, s=26, zorder=3)
+    for value, colour in chart.xrules:
+        ax.axvline(value, color=colour, linewidth=0.8, linestyle="--")
+    for value in chart.yrules:
+        ax.axhline(value, color=INK, linewidth=0.8, linestyle="--")
+    if chart.log_x:
+        ax.set_xscale("log")
+    if chart.levels:
+        names = [label(level, 18) for level in chart.levels]
+        ax.set_xticks(range(len(names)), names, parse_math=False)
+    ax.set_xlabel(label(chart.xlabel, 70), parse_math=False)
+    ax.set_ylabel(label(chart.ylabel, 44), parse_math=False)
+
+
+def _name_dots(ax: Axes, dots: Sequence[Dot]) -> None:
+    """Put each dot's name in the first free place around it, and leave it out if there is none."""
+    taken = [Bbox([ax.transData.transform((d.x, d.y))] * 2).padded(3) for d in dots[:100]]
+    for dot in (dot for dot in dots if dot.name):
+        for across, up in ((5, 5), (-5, 5), (5, -12), (-5, -12), (5, 15), (-5, 15)):
+            place: dict[str, Any] = {"xytext": (across, up), "textcoords": "offset points"}
+            place |= {"ha": "left" if across > 0 else "right", "in_layout": False}
+            text = ax.annotate(label(dot.name, 28), (dot.x, dot.y), fontsize=9, **place)
+            box = text.get_window_extent()
+            if ax.bbox.x0 <= box.x0 and box.x1 <= ax.bbox.x1 and not box.count_overlaps(taken):
+                taken.append(box)
+                break
+            text.remove()
+
+
+@drawing
+def answer_plot(picture: Picture) -> Figure:
+    """Draw a plot of an answer, for a page and for the user alike."""
+    if isinstance(plot := picture.what, Plot):
+        ends, looks = (plot.centre, plot.lower, plot.upper), (plot.marked, plot.reference)
+        figure = interval_plot(plot.names, *ends, plot.xlabel, *looks)
+        if plot.boxes:
+            ax, rows = figure.axes[0], np.arange(len(plot.names))
+            ax.hlines(rows, *np.transpose(plot.boxes), colors=BLUE, linewidth=7)  # type: ignore[misc]
+            ax.scatter(plot.centre, rows, c="white", edgecolors=INK, s=26, zorder=4)
+        return figure
+    figure = canvas(0.2 + 3.0 * len(plot))
+    panels = list(zip(figure.subplots(len(plot), squeeze=False)[:, 0], plot, strict=True))
+    for ax, chart in panels:
+        _draw_chart(ax, chart)
+    if any(dot.name for chart in plot for dot in chart.dots):
+        figure.draw_without_rendering()
+        for ax, chart in panels:
+            _name_dots(ax, chart.dots)
+    return figure
+
+
 def svg(figure: Figure) -> bytes:
-    """The figure as SVG, with the same bytes each time."""
+    """Return the figure as SVG, with the same bytes each time."""
     buffer = io.BytesIO()
     with styled():
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     return buffer.getvalue()
 
 
+@dataclass(frozen=True)
+class Image:
+    """A figure that is ready for the `figure` macro: a data URI, and the function that drew it."""
+
+    uri: str
+    source: str
+
+
 def embed(figure: Figure) -> Image:
-    return Image.of(svg(figure), str(figure.get_label()))
+    data = base64.b64encode(svg(figure)).decode("ascii")
+    return Image(f"data:image/svg+xml;base64,{data}", str(figure.get_label()))

@@ -1,16 +1,24 @@
 """The sections on more than one measure: all of them side by side, and the targets."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from simverdict.decision.answer import Record, Rows
-from simverdict.report.chart import MOST_PANELS, Chart, Dot, ends
-from simverdict.report.sections import Columns, Picture, Section, yes
-from simverdict.report.sketch import BLUE, GREY, INK, ORANGE, label
-from simverdict.words import amounts, fixed, listed, sentence
-
-if TYPE_CHECKING:
-    from simverdict.report.wording import Wording
+from simverdict.report.sections import (
+    BLUE,
+    GREY,
+    INK,
+    MOST_PANELS,
+    ORANGE,
+    Chart,
+    Columns,
+    Dot,
+    Picture,
+    Section,
+    ends,
+    yes,
+)
+from simverdict.report.view import View
+from simverdict.report.wording.records import Record, Rows
+from simverdict.words import amounts, fixed, label, listed, sentence
 
 # A plot of one measure against another names at most this many systems, and draws so many.
 MOST_NAMED = 12
@@ -62,13 +70,13 @@ def _axis(measure: str, direction: str) -> str:
     return f"{label(measure, 30)} ({'larger' if direction == 'max' else 'smaller'} is better)"
 
 
-def several(wording: "Wording") -> Section:
-    record = wording.record
+def several(view: View) -> Section:
+    record = view.record
     front, directions = set(record["could_be_pareto"]), record["directions"]
-    table = [{"system": name, "front": name in front} for name in wording.answer.places]
+    table = [{"system": name, "front": name in front} for name in view.places]
     columns: Columns = {"system": ("system", str)}
     found = {
-        name: wording.answer.best_first([r for r in record["measures"] if r["measure"] == name])
+        name: view.best_first([r for r in record["measures"] if r["measure"] == name])
         for name in directions
     }
     for i, (name, rows) in enumerate(found.items()):
@@ -77,10 +85,10 @@ def several(wording: "Wording") -> Section:
         columns[f"mean {name}"] = f"{i}", format
     columns["could be on the front"] = "front", yes
     # A study's sizes come from looking at the objective, which t intervals do not allow for.
-    rough = "" if wording.from_file else ", roughly, as the data set the sizes"
-    explanation = wording.promise(
+    rough = "" if view.from_file else ", roughly, as the data set the sizes"
+    explanation = view.promise(
         f"The {len(record['measures']):,} intervals hold together with confidence "
-        f"{wording.level} (Bonferroni){rough}."
+        f"{view.level} (Bonferroni){rough}."
     )
     if doubts := record.get("measures_doubts"):
         explanation = f"No guarantee for these intervals: {doubts[0]}. "
@@ -112,23 +120,23 @@ def several(wording: "Wording") -> Section:
     return Section("measures", title, explanation, columns, table, lambda r: r["front"], picture)
 
 
-def targets(wording: "Wording") -> Section:
-    record, guaranteed = wording.record, wording.answer.guaranteed
-    table: list[Record] = [dict(own) for own in wording.systems]
+def targets(view: View) -> Section:
+    record, guaranteed = view.record, view.guaranteed
+    table: list[Record] = [dict(own) for own in view.systems]
     verdicts = {own["name"]: own["verdict"] for own in table}
     columns: Columns = {"system": ("name", str), "n": ("n", fixed)}
-    columns[f"mean {wording.measure}"] = "mean", wording.amount
+    columns[f"mean {view.measure}"] = "mean", view.amount
     panels, k = [], len(table)
     for i, target in enumerate(record["subject_to"]):
-        rows = wording.answer.best_first(record["targets"][i * k : (i + 1) * k])
+        rows = view.best_first(record["targets"][i * k : (i + 1) * k])
         for row, cell in zip(table, _cells(rows), strict=True):
             row[f"{i}"] = cell
         columns[rows[0]["target"]] = f"{i}", format
         side = f"at {'most' if target['at_most'] else 'least'} {target['limit']:,.10g}"
         chart = Chart(
             f"mean {label(target['measure'], 30)} ({side})",
-            _axis(wording.measure, record["direction"]),
-            dots=_dots(rows, wording.systems, lambda name: _VERDICTS[verdicts[name]]),
+            _axis(view.measure, record["direction"]),
+            dots=_dots(rows, view.systems, lambda name: _VERDICTS[verdicts[name]]),
             xrules=[(target["limit"], INK)],
         )
         panels.append(chart)
@@ -139,11 +147,11 @@ def targets(wording: "Wording") -> Section:
     return Section(
         "targets",
         "The targets",
-        wording.promise(
+        view.promise(
             "Under each target is its measure's mean, with the limits that a verdict needs."
         ),
         columns,
         table,
-        lambda row: row["name"] == wording.answer.best,
+        lambda row: row["name"] == view.best,
         Picture(panels[:MOST_PANELS], f"{caption} The dashed line is the limit.{_thinned(k)}"),
     )

@@ -6,9 +6,15 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from simverdict import __version__
-from simverdict.words import MISSING, fixed, listed, number, percent
+from simverdict.report.sections import Picture
+from simverdict.words import fixed, listed, number, percent
 
-__all__ = ["MISSING", "environment", "fixed", "number", "percent", "render"]
+
+def _image(picture: Picture) -> Any:
+    # Matplotlib is slow to import, and a notebook's tables do without it.
+    from simverdict.report import figures
+
+    return figures.embed(figures.answer_plot(picture))
 
 
 @cache
@@ -21,7 +27,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    env.filters.update(number=number, fixed=fixed, percent=percent, listed=listed)
+    env.filters.update(number=number, fixed=fixed, percent=percent, listed=listed, image=_image)
     env.globals["version"] = __version__
     return env
 

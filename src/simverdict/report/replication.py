@@ -1,41 +1,39 @@
 """The replication report: one self-contained page from a run's data files."""
 
-import argparse
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from simverdict.decision.answer import Answer
-from simverdict.papers import replicated
-from simverdict.pipeline.outputs import load_study
-from simverdict.report import audit, audit_figures, evidence, figures, findings, plots, study
-from simverdict.report.sections import Section
-from simverdict.report.wording import Wording
+from simverdict.report import audit, audit_figures, evidence, figures, findings, study
+from simverdict.report.sections import (
+    Section,
+)
+from simverdict.report.view import View
+from simverdict.study.spec import Study
 
 
 def _sections(record: dict[str, Any], plan: dict[str, Any] | None = None) -> dict[str, Section]:
     """The tables and plots of a stored answer, by key."""
-    return {one.key: one for one in evidence.everything(Wording(Answer(record, plan or {})))}
+    return {one.key: one for one in evidence.everything(View(record, plan))}
 
 
-def write(folder: Path, studies: list[str], reduced: bool) -> None:
+def write(folder: Path, studies: Mapping[str, Study], papers: Any, reduced: bool) -> None:
+    """Write the page of a run that has these studies, by the names of their folders."""
+    found = findings.load(folder)
+
+    def stages(name: str) -> str:
+        return study.section(studies[name], found.plan(name), found.result(name), 4, False)
+
     audit.publish(
         "replication/index.html.j2",
-        findings.load(folder),
+        found,
         reduced=reduced,
-        replicated=replicated(),
-        studies=[load_study(folder / "studies" / name) for name in studies],
-        stages=lambda name: study.section(folder / "studies" / name, level=4, figures=False),
+        replicated=papers,
+        studies=list(studies.values()),
+        stages=stages,
         sections_of=_sections,
         draw=audit_figures,
         interval_plot=figures.interval_plot,
-        metamodel_plot=plots.metamodel_plot,
+        metamodel_picture=evidence.metamodel_picture,
         embed=figures.embed,
     )
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--studies", nargs="*", default=[])
-    parser.add_argument("--reduced", action="store_true")
-    write(**vars(parser.parse_args()))

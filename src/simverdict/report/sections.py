@@ -1,17 +1,16 @@
-"""A table as text, with its plot: what a terminal, a notebook and a page all show."""
+"""A table and its plot as data, which a terminal, a notebook and a page all show."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from simverdict.decision.answer import Record, Rows
-from simverdict.report import chart, sketch
-from simverdict.report.chart import Chart
-from simverdict.report.sketch import Image, Plot
+from simverdict.report.wording.records import Record, Rows
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, GREY, INK = "#0072b2", "#d55e00", "#009e73", "#8a929b", "#1d2329"
+COLOURS = (BLUE, ORANGE, GREEN, "#cc79a7", "#e69f00", INK)
+MOST_PANELS = 4
 # A plot has at most this many rows, and a table of pairs is printed or plotted only up to it.
 MOST_ROWS = 45
 # A page lists at most this many rows of a table that grows with the systems.
@@ -21,23 +20,69 @@ Columns = dict[str, tuple[str, Callable[[Any], str]]]
 
 
 @dataclass(frozen=True)
+class Plot:
+    """One interval a name, first on top; grey unless `marked`. `boxes` are thicker, inner ones."""
+
+    names: Sequence[str]
+    centre: Sequence[float]
+    lower: Sequence[float]
+    upper: Sequence[float]
+    marked: Sequence[bool]
+    xlabel: str
+    reference: float | None = None
+    boxes: Sequence[tuple[float, float]] = ()
+
+
+@dataclass(frozen=True)
+class Curve:
+    """With `lower` and `upper`, it has a band. With a `name`, it is in the legend."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+    name: str = ""
+    colour: str = BLUE
+    lower: Sequence[float] = ()
+    upper: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class Dot:
+    """A point, with the limits of x `across` it and those of y `along` it."""
+
+    x: float
+    y: float
+    colour: str = BLUE
+    name: str = ""
+    across: Sequence[float] = ()
+    along: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One panel. `levels` name x = 0, 1, …. Rules are dashed lines; those at an x have a colour."""
+
+    xlabel: str
+    ylabel: str
+    curves: Sequence[Curve] = ()
+    dots: Sequence[Dot] = ()
+    xrules: Sequence[tuple[float, str]] = ()
+    yrules: Sequence[float] = ()
+    levels: Sequence[str] = ()
+    log_x: bool = False
+
+
+def ends(*limits: float | None) -> list[float]:
+    """Limits that can be drawn: all of them, or none."""
+    known = [limit for limit in limits if limit is not None and math.isfinite(limit)]
+    return known if len(known) == len(limits) else []
+
+
+@dataclass(frozen=True)
 class Picture:
     """Intervals by name, or panels of curves and points. `caption` explains it."""
 
     what: Plot | Sequence[Chart]
     caption: str
-
-    def figure(self) -> "Figure":
-        from simverdict.report import plots
-
-        if isinstance(self.what, Plot):
-            return plots.intervals_plot(self.what)
-        return plots.charts_plot(self.what)
-
-    def image(self) -> Image:
-        if isinstance(self.what, Plot):
-            return sketch.intervals(self.what)
-        return chart.charts(self.what)
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,16 @@
 """A study's answer and its four stages as HTML: a page, or a section of the replication report."""
 
-import sys
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
 
-from simverdict.decision.answer import Answer, Record
-from simverdict.files import read_json, write_text
-from simverdict.pipeline.outputs import load_study
-from simverdict.report import evidence
+from simverdict.report import evidence, leading
 from simverdict.report.page import render
 from simverdict.report.sections import Columns, Section
-from simverdict.report.wording import Wording
+from simverdict.report.view import View
+from simverdict.report.wording.records import Record
 from simverdict.study.spec import Study, as_text
 from simverdict.words import MISSING, fixed, number
 
@@ -36,9 +32,9 @@ def _parameters(study: Study) -> tuple[str, dict[str, str]]:
     return text(shared), own
 
 
-def _stages(wording: Wording, own: dict[str, str]) -> Iterator[Section]:
+def _stages(view: View, own: dict[str, str]) -> Iterator[Section]:
     """The tables of the systems, the pilot and the plan, then those of any listed runs."""
-    plan, digits = wording.answer.plan, partial(number, digits=5)
+    plan, digits = view.plan, partial(number, digits=5)
     rows = [row | {"own": own[row["name"]] or MISSING} for row in plan["systems"]]
     pilot: Columns = {
         "mean": ("mean", digits),
@@ -58,14 +54,15 @@ def _stages(wording: Wording, own: dict[str, str]) -> Iterator[Section]:
     }
     for title, columns in tables.items():
         columns = {"system": ("name", str), **columns}
-        yield Section("", title, "", columns, wording.answer.best_first(rows), wording.chosen)
-    for i, run in enumerate(wording.record.get("runs", []), 1):
+        yield Section("", title, "", columns, view.best_first(rows), view.chosen)
+    for i, run in enumerate(view.record.get("runs", []), 1):
         title = f"Run {i}: {run['macro']} macroreplications of {run['micro']}"
-        yield Section("", title, "", evidence.ESTIMATES, wording.answer.best_first(run["systems"]))
+        yield Section("", title, "", evidence.ESTIMATES, view.best_first(run["systems"]))
 
 
-def _body(study: Study, plan: Record, result: Record, level: int, figures: bool) -> Markup:
-    wording, model = Wording(Answer(result, plan), study), None
+def section(study: Study, plan: Record, result: Record, level: int, figures: bool) -> Markup:
+    """Return a study's decision, then its systems and its stages under headings of `level`."""
+    view, model = View(result, plan, study), None
     if study.builtin:
         from simverdict import models
 
@@ -78,23 +75,16 @@ def _body(study: Study, plan: Record, result: Record, level: int, figures: bool)
         figures=figures,
         study=study,
         plan=plan,
-        wording=wording,
+        view=view,
         model=model,
         shared=shared,
         settings=", ".join(f"{key} = {as_text(value)}" for key, value in settings.items()),
-        stages=list(_stages(wording, own)),
-        evidence=list(evidence.sections(wording)),
+        leading=[own for own in leading.sections(view) if own.shown],
+        means=partial(leading.means, view),
+        stages=list(_stages(view, own)),
+        evidence=list(evidence.sections(view)),
     )
     return Markup(html)
-
-
-def _stored(folder: Path) -> tuple[Study, Record, Record]:
-    return load_study(folder), read_json(folder / "plan.json"), read_json(folder / "result.json")
-
-
-def section(folder: Path, *, level: int = 3, figures: bool = True) -> Markup:
-    """A finished study: its decision, then its systems and its stages under headings of `level`."""
-    return _body(*_stored(folder), level, figures)
 
 
 def html(study: Study, plan: Record, result: Record, *, in_folder: bool = False) -> str:
@@ -102,13 +92,5 @@ def html(study: Study, plan: Record, result: Record, *, in_folder: bool = False)
     k = len(study.systems)
     what = "Estimates" if "precision" in result else "A comparison"
     title = study.title or (f"{what} of {k:,} simulated systems" if k > 1 else "One system")
-    body = _body(study, plan, result, 2, True)
+    body = section(study, plan, result, 2, True)
     return render("study.html.j2", title=title, body=body, in_folder=in_folder)
-
-
-def page(folder: Path) -> str:
-    return html(*_stored(folder), in_folder=True)
-
-
-if __name__ == "__main__":
-    write_text(Path(sys.argv[2]), page(Path(sys.argv[1])))

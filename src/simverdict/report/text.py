@@ -6,10 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from simverdict.decision.answer import Answer, Record
-from simverdict.report import evidence
-from simverdict.report.sections import MOST_LISTED, MOST_ROWS, Columns, Section
-from simverdict.report.wording import Wording
+from simverdict.report import evidence, leading
+from simverdict.report.sections import (
+    MOST_LISTED,
+    MOST_ROWS,
+    Columns,
+    Section,
+)
+from simverdict.report.view import View
+from simverdict.report.wording.records import Record
 from simverdict.words import MISSING, fixed, number
 
 WIDTH = 100
@@ -18,20 +23,20 @@ ABOUT = {"exact": "", "at most": "at most ", "at least": "at least ", "projected
 _ASCII = str.maketrans({"−": "-", "∞": "inf", MISSING: "-"})
 
 
-def full(wording: Wording, all_tables: bool = False) -> str:
+def full(view: View, all_tables: bool = False) -> str:
     """The headline, the warnings, what was read, and the evidence."""
     blocks = [
-        map(_wrap, wording.headline()),
-        (_wrap(f"Warning: {warning}", "  ") for warning in wording.warnings()),
-        (_wrap(line, "  ") for line in wording.reading()),
+        map(_wrap, view.headline()),
+        (_wrap(f"Warning: {warning}", "  ") for warning in view.warnings()),
+        (_wrap(line, "  ") for line in view.reading()),
         *(
             _section(section, all_tables)
-            for section in evidence.everything(wording, all_tables)
+            for section in evidence.everything(view, all_tables)
             if section.rows and (section.printed or all_tables)
         ),
     ]
     text = "\n\n".join(filter(None, map("\n".join, blocks)))
-    return text if all_tables else f"{text}\n{evidence.left_out(wording)}".rstrip()
+    return text if all_tables else f"{text}\n{evidence.left_out(view)}".rstrip()
 
 
 def plan(record: Record) -> str:
@@ -55,26 +60,21 @@ def plan(record: Record) -> str:
 
 def result(record: Record) -> str:
     """A study's result in brief. The headline comes last, where a long run's output ends."""
-    wording = Wording(Answer(record))
-    first, *others = wording.leading()
+    view = View(record)
+    first, *others = leading.sections(view)
     title = f"Result, from {record['total_replications']:,} replications:"
-    if first.key == "against_chosen" and wording.answer.guaranteed:
-        title = (
-            f"{title[:-1]}; each difference from the first has its own {wording.level} interval:"
-        )
+    if first.key == "against_chosen" and view.guaranteed:
+        title = f"{title[:-1]}; each difference from the first has its own {view.level} interval:"
     sections = [replace(first, title=title, explanation="")]
     sections += [section for section in others if section.key == "measures"]
     if "control" in record:
-        sections += [s for s in evidence.sections(wording) if s.key == "with_control"]
+        sections += [s for s in evidence.sections(view) if s.key == "with_control"]
     blocks = ["\n".join(_section(section, where="result.json")) for section in sections]
     short = first.key != "targets" and "control" not in record
-    said = [s if short and s == record["decision"] else _wrap(s) for s in wording.headline()]
+    # A short decision stays on one line, so that a script can find it.
+    whole = (0 if view.guaranteed else 1) if short else None
+    said = [text if i == whole else _wrap(text) for i, text in enumerate(view.headline())]
     return "\n\n".join([*blocks, "\n".join(said)])
-
-
-def warnings(record: Record) -> list[str]:
-    """Those of a result's warnings that its headline does not give."""
-    return Wording(Answer(record)).warnings()
 
 
 def _wrap(paragraph: str, indent: str = "") -> str:

@@ -6,40 +6,42 @@ model's version, so a model is checked once.
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import filterfalse
 from typing import Any
 
 import numpy as np
 
+from simverdict.diagnostics.duplicates import (
+    CHANCE,
+    has_many_digits,
+    many_repeat,
+    match_probability,
+)
+from simverdict.diagnostics.variation import varies
 from simverdict.errors import InputError
 from simverdict.files import read_json, write_json
+from simverdict.results import Finding
 from simverdict.simulation.pool import Pool
-from simverdict.simulation.repeats import LUCK, chance, copied, is_fine, repeats, varies
 from simverdict.simulation.store import Floats, Store
 from simverdict.simulation.worker import Probe, Task
-from simverdict.words import quoted
+from simverdict.words import SEED_FIX
 
 _FILE = "checks.json"
 _MOST_SYSTEMS, _MOST_CALLS, _MOST_VALUES = 5, 20, 1000
-_MEND = {
-    "python": "Draw everything from the function's rng, or take seed in place of rng and hand it "
-    "on, as in salabim.Environment(random_seed=seed), ciw.seed(seed) or mesa.Model(rng=seed)",
-    "command": "Give the command {seed}, and seed its generator with that",
-}
 
 
 @dataclass(frozen=True)
-class Findings:
-    """`doubts` withhold a guarantee, and are clauses that follow "No guarantee:"."""
+class Known:
+    """What the checks have shown of a model, and its values alone cannot. See `Results`."""
 
-    seeded: bool = True
-    warnings: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    seeded: bool
+    draws: bool | None
+    findings: list[Finding]
 
 
-def _mend(store: Store) -> str:
-    return _MEND["python" if "python" in store.study.model else "command"]
+def _fix(store: Store) -> str:
+    return SEED_FIX["python" if "python" in store.study.model else "command"]
 
 
 def _constant(store: Store, data: Mapping[str, Floats]) -> list[str]:
@@ -47,10 +49,12 @@ def _constant(store: Store, data: Mapping[str, Floats]) -> list[str]:
     return [name for name, values in data.items() if not varies(values, delta)]
 
 
-def _luck(values: Floats, among: Floats) -> float:
+def _chance_of(values: Floats, among: Floats) -> float:
     """Roughly the chance that a model that gave `among` gives these values whatever its seed."""
     counts = [max(int((among == value).sum()), 1) for value in values]
-    fine = (count == 1 and is_fine(v) for count, v in zip(counts, values.tolist(), strict=True))
+    fine = (
+        count == 1 and has_many_digits(v) for count, v in zip(counts, values.tolist(), strict=True)
+    )
     return 0.0 if any(fine) else float(np.prod(np.divide(counts, len(among))))
 
 
@@ -61,15 +65,15 @@ def same(ours: Any, theirs: Any) -> bool:
 def _chosen(data: Mapping[str, Floats], constant: list[str], size: int) -> Task:
     """Blocks to make again: of systems that look odd, of others, and then those of rare values."""
     varying = list(filterfalse(set(constant).__contains__, data))
-    suspects = (name for name in varying[:_MOST_VALUES] if repeats(data[name][:_MOST_VALUES]))
+    suspects = (name for name in varying[:_MOST_VALUES] if many_repeat(data[name][:_MOST_VALUES]))
     odd = [next(suspects, None), *constant[:1]]
     most = min(len(varying), _MOST_SYSTEMS if size == 1 else 1)
     spread = [varying[i] for i in np.linspace(0, len(varying) - 1, most, dtype=int)]
     systems = list(dict.fromkeys(filter(None, [*odd, *spread])))
     task: Task = []
-    luck = float(bool(varying))
+    chance = float(bool(varying))
     for turn in range(max(_MOST_CALLS, len(systems))):
-        if turn >= len(systems) and luck < LUCK:
+        if turn >= len(systems) and chance < CHANCE:
             break
         values = data[system := systems[turn % len(systems)]][:_MOST_VALUES]
         _, kinds, counts = np.unique(values, return_inverse=True, return_counts=True)
@@ -78,7 +82,7 @@ def _chosen(data: Mapping[str, Floats], constant: list[str], size: int) -> Task:
             block := next((b for b in order.tolist() if (system, b) not in task), None)
         ) is not None:
             task.append((system, block))
-            luck *= _luck(values[block * size : (block + 1) * size], values)
+            chance *= _chance_of(values[block * size : (block + 1) * size], values)
     return task
 
 
@@ -96,7 +100,8 @@ def _diagnose(pool: Pool, system: str, measure: str, values: Floats, drew: bool 
     """Refuse a model whose replications came out differently, unless it is simply unseeded."""
     size = pool.sampler.block
     count = next(
-        (n for n in range(1, _MOST_CALLS) if _luck(values[: n * size], values) < LUCK), _MOST_CALLS
+        (n for n in range(1, _MOST_CALLS) if _chance_of(values[: n * size], values) < CHANCE),
+        _MOST_CALLS,
     )
     task = [(system, block) for block in range(count)]
     twice, once = (
@@ -105,19 +110,19 @@ def _diagnose(pool: Pool, system: str, measure: str, values: Floats, drew: bool 
     )
     pool.close()
     first, second = twice[: len(once)], twice[-len(once) :]
-    if not same(first, once) or _luck(once, values) >= LUCK:
+    if not same(first, once) or _chance_of(once, values) >= CHANCE:
         return
     if same(first, second):
         raise InputError(
             f"model: replications of “{system}” came out differently when made again, so the model "
             "depends on something that has changed, such as the clock or a file that is not "
-            f"watched. {_mend(pool.store)}; or list the file under model.files"
+            f"watched. {_fix(pool.store)}; or list the file under model.files"
         )
     kept = "its own generator" if drew is False else "its own generator, or other state,"
     raise InputError(
         f"model: it keeps {kept} from one call to the next, and every process starts that afresh, "
         f"so the replications of “{system}” would hold duplicates or depend on their order. Make "
-        f"nothing that changes outside the function. {_mend(pool.store)}"
+        f"nothing that changes outside the function. {_fix(pool.store)}"
     )
 
 
@@ -139,8 +144,8 @@ def examine(pool: Pool, sizes: Mapping[str, int]) -> None:
     watched = _watched(store, sizes)
     data = {name: store.read(name, count, watched) for name, count in sizes.items() if count}
     facts, still = _facts(store), _constant(store, data)
-    known = watched in facts["seeded"] or len(still) == len(data)
-    if study.builtin or (known and (not still or "drew" in facts)):
+    checked = watched in facts["seeded"] or len(still) == len(data)
+    if study.builtin or (checked and (not still or "drew" in facts)):
         return
     task = _chosen(data, still, size)
     tasks = [task[::2], task[1::2]]
@@ -178,7 +183,11 @@ def examine(pool: Pool, sizes: Mapping[str, int]) -> None:
             if drawn or (constant and probe.drew is False):
                 seeds.setdefault(state, set()).add(block)
         first = store.read(system, size, watched)
-        if block and same(first, probe.outputs[watched]) and chance(first, first) < LUCK:
+        if (
+            block
+            and same(first, probe.outputs[watched])
+            and match_probability(first, first) < CHANCE
+        ):
             facts["copied"] = [system]
     facts["resets"] = any(len(blocks) > 1 for blocks in seeds.values())
     write_json(store.folder / _FILE, facts)
@@ -202,65 +211,14 @@ def reproduces(pool: Pool, sizes: Mapping[str, int]) -> bool | None:
     return True
 
 
-def _judged_later(store: Store, watched: str, data: Mapping[str, Floats], drew: bool) -> bool:
-    """Targets judge a constant system by itself, and a share has exact limits with no events."""
-    targeted = any(target["measure"] == watched for target in store.study.subject_to)
-    share = drew and all(np.isin(values, (0, 1)).all() for values in data.values())
-    if targeted:
-        return share or any(map(varies, data.values()))
-    return share and store.study.procedure.get("name") == "precision"
-
-
-def findings(store: Store, sizes: Mapping[str, int]) -> Findings:
-    """What `examine` found, and what these first replications show."""
-    facts, mend, watched = _facts(store), _mend(store), _watched(store, sizes)
-    found = Findings(facts["seeded"].get(watched, True))
-    data = {name: store.read(name, count, watched) for name, count in sizes.items() if count > 1}
-    constant = _constant(store, data)
-    if constant and _judged_later(store, watched, data, bool(facts.get("drew"))):
-        constant = [name for name in constant if np.ptp(data[name])]
+def known(store: Store, sizes: Mapping[str, int]) -> Known:
+    """Return what `examine` has found out about the model."""
+    facts, watched = _facts(store), _watched(store, sizes)
+    seeded, found = facts["seeded"].get(watched, True), []
     if facts.get("resets"):
-        found.doubts.append(
-            "the model resets the seed of random or numpy.random, as salabim does by default, so "
-            "what it draws there is the same in every replication; this is no rare event. "
-            f"{mend}"
-        )
-    elif facts.get("drew") is not None and constant:
-        cause = (
-            "though the model draws from its seed. That points to a rare event: raise pilot or "
-            "batch until it shows several times"
-            if facts["drew"]
-            else "and the model draws nothing from its seed, so this is no rare event. They are "
-            f"true constants, or else a generator of the model's own has a fixed seed. {mend}"
-        )
-        if len(constant) < len(data):
-            cause += ". To compare the rest, leave what is constant out of the study"
-        found.doubts.append(f"the values of {quoted(constant, '“”')} do not vary, {cause}")
-    elif blurred := [name for name in constant if np.ptp(data[name])]:
-        found.doubts.append(
-            f"the values of {quoted(blurred, '“”')} vary only by rounding. A rare event may not "
-            "have happened yet: raise pilot or batch until it shows several times"
-        )
-    if found.seeded:
-        if not store.study.builtin and (copies := copied(data) or facts.get("copied")):
-            found.doubts.append(
-                f"replications of {quoted(copies, '“”')} are copies of one another, as when a "
-                f"seed is fixed, or is cut down to a few values. {mend}; in a block, every "
-                "replication needs numbers of its own. If the model truly has only these few "
-                "outcomes, round them to four decimals"
-            )
-        return found
-    common = "there are no common random numbers, " * store.study.crn
-    found.warnings.append(
-        "The model ignores its seed, as Mesa and Ciw do by default: a replication made again gave "
-        f"another value. Its replications are valid if they are independent, but {common}replay "
-        f"gives other values, and no other run, resumed or not, gives the same result. {mend}."
-    )
-    if copies := [name for name, own in data.items() if repeats(own[:_MOST_VALUES])] or copied(
-        data
-    ):
-        found.doubts.append(
-            f"the model ignores its seed and repeats values of {quoted(copies, '“”')}, so they "
-            f"may be copies, as when a seed comes from the clock. {mend}"
-        )
-    return found
+        found.append(Finding("seed_reset"))
+    if not seeded:
+        found.append(Finding("seed_ignored", numbers={"crn": store.study.crn}))
+    elif facts.get("copied"):
+        found.append(Finding("duplicates", facts["copied"], watched))
+    return Known(seeded, facts.get("drew"), found)

@@ -12,6 +12,7 @@ from typing import Any
 
 from simverdict import models
 from simverdict.bundle import ROOT
+from simverdict.decision import registry
 from simverdict.errors import InputError
 from simverdict.study import command, function, published, suitability
 from simverdict.study.calibration import calibrated
@@ -47,7 +48,7 @@ def _model(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _procedure(document: Mapping[str, Any]) -> dict[str, Any]:
-    given, procedures = document["procedure"], schema("study")["$defs"]["procedures"]
+    given, procedures = document["procedure"], registry.PROCEDURES
     if "subject_to" in document:
         # The search among the feasible systems is the Envelope procedure's.
         if (name := given.get("name", "constrained")) not in ("constrained", "envelope", "auto"):
@@ -62,9 +63,7 @@ def _procedure(document: Mapping[str, Any]) -> dict[str, Any]:
         )
     given = {"name": "auto", **given}
     name = checked(given["name"], {"enum": list(procedures)}, "procedure", "name")
-    known = {"budget": schema("study")["$defs"]["budget"]} | procedures[name]["properties"]
-    known["budget"] = known.pop("budget")
-    settings = checked(given, procedures[name] | {"properties": known}, "procedure")
+    settings = checked(given, procedures[name].schema, "procedure")
     if isinstance(settings.get("budget"), float):
         settings["budget"] = int(settings["budget"])
     return settings
@@ -128,7 +127,8 @@ def _builtin_measure(study: Study, document: Mapping[str, Any]) -> str:
 def _measures(document: Mapping[str, Any]) -> dict[str, str]:
     """Each measure that is asked about, with its best direction."""
     rules, lists = schema("study")["$defs"], []
-    if "best" not in document and document["procedure"].get("name") != "precision":
+    named = registry.PROCEDURES.get(str(document["procedure"].get("name")))
+    if "best" not in document and not (named and named.goal == "estimate"):
         raise InputError("best: missing; give max or min")
     document = {"best": "max", **document}
     for key, given in (("measure", document.get("measure", "value")), ("best", document["best"])):
@@ -209,7 +209,7 @@ def load_study(
     seed: int = DEFAULT_SEED,
     published_dir: Path = _PUBLISHED,
 ) -> Study:
-    """Read and check a study file. `sampler.calibrated` then fills in fitted parameters.
+    """Read and check a study file. `calibration.calibrated` then fills in fitted parameters.
 
     Parameters
     ----------

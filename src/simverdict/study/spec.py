@@ -7,6 +7,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from simverdict.decision import registry
+from simverdict.question import Accuracy, Limit, Question
+
 FORMAT_VERSION = 1
 DEFAULT_SEED = 1967
 USER_STUDY = "study"
@@ -100,6 +103,20 @@ class Study:
         """The budget, if it is a time such as "10 min"."""
         found = re.match(r"([\d.]+) ?([smhd])", str(self.procedure.get("budget")))
         return float(found[1]) * _SECONDS[found[2]] if found else None
+
+    def question(self, afforded: int | None = None) -> Question:
+        """Return what the study asks. `afforded` is what a time budget came to, if it ran out."""
+        settings, accuracy = self.procedure, None
+        if registry.declared(settings).goal == "estimate":
+            accuracy = Accuracy(*map(settings.get, ("absolute", "relative", "quantile")))
+        return Question(
+            self.bests,
+            procedure=settings,
+            published=bool(self.paper),
+            targets=[Limit.of(target) for target in self.subject_to],
+            accuracy=accuracy,
+            afforded=afforded,
+        )
 
     def as_record(self) -> dict[str, Any]:
         """What study.json holds."""

@@ -1,36 +1,16 @@
-"""Whether a procedure's settings fit the study: its systems, and its common random numbers."""
+"""Whether a study keeps to what its procedure declares, and its settings fit its systems."""
 
+from simverdict.decision import registry
+from simverdict.decision.registry import Procedure
 from simverdict.errors import InputError
 from simverdict.models.checks import suggestion
 from simverdict.results import MOST_PAIRED
 from simverdict.study.spec import Study
 
-# Procedures whose proof needs independent systems, and what to use under common random numbers.
-_INDEPENDENT = {
-    "rinott": "kn or nelson_matejcik",
-    "bds": "kn or nelson_matejcik",
-    "nsgs": "kn or nelson_matejcik",
-    "dudewicz_dalal": "kn or nelson_matejcik",
-    "bechhofer": "kn or nelson_matejcik",
-    "ranking": "differences",
-    "variance_ranking": "differences",
-    "anova": "differences",
-    "mcb": "nelson_matejcik",
-}
-_MOST_RANKED = 100
-_MOST_LISTED = 200
-# Procedures that hold a table of all pairs of systems.
-_TABLED = ("kn", "kn++", "nelson_matejcik", "metamodel")
-
 
 def _known(study: Study, key: str, name: str) -> None:
     if name not in study.systems:
         raise InputError(f"{key}: {name!r} is not a system; {suggestion(name, study.names[:20])}")
-
-
-def _one_of(study: Study, first: str, second: str) -> None:
-    if (first in study.procedure) == (second in study.procedure):
-        raise InputError(f"procedure.{first}: give either {first} or {second}")
 
 
 def _check_metamodel(study: Study) -> None:
@@ -43,19 +23,23 @@ def _check_metamodel(study: Study) -> None:
         raise InputError(f"procedure.degree: {degree} needs {degree + 1} levels of {factor}")
 
 
-def _check_question(study: Study) -> None:
-    """What applies to one system as much as to many."""
+def _check_question(study: Study, procedure: Procedure) -> None:
+    """Check what applies to one system as much as to many."""
     settings = study.procedure
     for i, target in enumerate(study.subject_to):
         if ("at_most" in target) == ("at_least" in target):
             raise InputError(f"subject_to[{i}]: give either at_most or at_least")
-    if settings["name"] == "constrained" and not study.subject_to:
-        raise InputError("subject_to: missing; procedure constrained needs targets")
-    if settings["name"] == "precision":
-        _one_of(study, "absolute", "relative")
-        key = "absolute" if "absolute" in settings else "relative"
-        if isinstance(settings[key], list) and len(settings[key]) != len(study.measures):
-            raise InputError(f"procedure.{key}: give one error, or one for each measure")
+    if procedure.goal == "targets" and not study.subject_to:
+        raise InputError(f"subject_to: missing; procedure {procedure.name} needs targets")
+    # One system gets an estimate from its pilot, whatever the settings of a comparison.
+    if procedure.one_of and (len(study.systems) > 1 or procedure.goal != "select"):
+        first, second = procedure.one_of
+        if (first in settings) == (second in settings):
+            raise InputError(f"procedure.{first}: give either {first} or {second}")
+        key = first if first in settings else second
+        each = procedure.goal == "estimate" and isinstance(settings[key], list)
+        if each and len(settings[key]) != len(study.measures):
+            raise InputError(f"procedure.{key}: give one half-width, or one for each measure")
     least = len(study.systems) * study.pilot_size
     if not study.seconds and settings.get("budget", least) < least:
         raise InputError(
@@ -66,18 +50,20 @@ def _check_question(study: Study) -> None:
         raise InputError("procedure.budget: the listed runs fix the cost; leave one of them out")
 
 
-def _check_size(study: Study, ranks: bool) -> None:
-    name, k = study.procedure["name"], len(study.systems)
-    all_pairs = name == "anova" or (name == "differences" and "control" not in study.procedure)
-    most, instead = MOST_PAIRED if name in _TABLED else k, "envelope to select the best"
-    if ranks or all_pairs:
-        most = _MOST_RANKED if ranks else _MOST_LISTED
-        instead += ", or differences with a control"
-    if k > most:
+def _check_limits(study: Study, procedure: Procedure) -> None:
+    name, k = procedure.name, len(study.systems)
+    if study.crn and not procedure.crn:
         raise InputError(
-            f"systems: {name} takes at most {most:,} systems, not {k:,}; use {instead}"
+            f"crn: the guarantee of {name} needs independent systems and does not hold under "
+            f"common random numbers; set crn: false, or use {' or '.join(procedure.under_crn)}"
         )
-    if study.crn and study.also and k > MOST_PAIRED and name != "precision":
+    if k > procedure.most_systems:
+        selects = procedure.promise in ("best", "within_delta")
+        raise InputError(
+            f"systems: {name} takes at most {procedure.most_systems:,} systems, not {k:,}; use "
+            f"envelope to select the best{', or differences with a control' * (not selects)}"
+        )
+    if study.crn and study.also and k > MOST_PAIRED and procedure.goal != "estimate":
         raise InputError(
             f"measure: several measures under crn take at most {MOST_PAIRED:,} systems, not {k:,}; "
             "name one measure, or set crn: false"
@@ -86,20 +72,14 @@ def _check_size(study: Study, ranks: bool) -> None:
 
 def check(study: Study) -> None:
     settings, k = study.procedure, len(study.systems)
-    name = settings["name"]
+    procedure = registry.declared(settings)
     for system in study.calibrate["means"] if study.calibrate else ():
         _known(study, "calibrate.means", system)
-    _check_question(study)
+    _check_question(study, procedure)
     if k == 1:
         return  # Whatever the procedure, one system gets an estimate from its pilot.
-    if study.crn and name in _INDEPENDENT:
-        raise InputError(
-            f"crn: the guarantee of {name} needs independent systems and does not hold under "
-            f"common random numbers; set crn: false, or use {_INDEPENDENT[name]}"
-        )
-    ranks = name in ("ranking", "variance_ranking") or settings.get("goal") == "ranking"
-    _check_size(study, ranks)
-    if not ranks and settings.get("top", 1) == 1 and settings.get("pstar", 1) <= 1 / k:
+    _check_limits(study, procedure)
+    if procedure.promise in ("best", "within_delta", "targets") and settings["pstar"] <= 1 / k:
         raise InputError(f"procedure.pstar: must be above 1/{k}, which a guess achieves")
     if settings.get("top", 1) >= k:
         raise InputError(f"procedure.top: must be less than the number of systems, {k}")
@@ -110,14 +90,11 @@ def check(study: Study) -> None:
     for index, run in enumerate(settings.get("runs", [])):
         for system in run["systems"]:
             _known(study, f"procedure.runs[{index}].systems", system)
-    if name == "anova":
-        _one_of(study, "delta", "effects")
+    if "power" in settings:
         effects = settings.get("effects", range(k))
         if len(effects) != k or len(set(effects)) == 1:
             raise InputError(f"procedure.effects: needs {k} numbers, one a system, not all equal")
         if settings["power"] <= settings["alpha"]:
             raise InputError("procedure.power: must be greater than alpha")
-    if name in ("differences", "metamodel"):
-        _one_of(study, "absolute", "relative")
-    if name == "metamodel":
+    if "factor" in settings:
         _check_metamodel(study)

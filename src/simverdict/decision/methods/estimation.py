@@ -1,168 +1,179 @@
-"""Estimating differences or a metamodel to a stated error (Nelson 1992, §4.1, §6)."""
+"""Each system by itself: an interval for a mean, a share or a quantile, and the runs it needs.
+
+A system's intervals for several measures hold together. Those of different systems need not.
+"""
+
+import math
+from dataclasses import fields
 
 import numpy as np
 
 from simverdict import procedures
-from simverdict.decision import assumptions
+from simverdict.decision import budget, steady, tables
+from simverdict.decision.answer import Estimate, Estimates, Row, Rows, Sizes
 from simverdict.decision.case import Case
-from simverdict.decision.methods.base import Decision, Method, Plan, leader
-from simverdict.decision.methods.inference import separated
-from simverdict.decision.tables import against_control, f_test, limits, pairs, rows
-from simverdict.procedures import Comparisons, Intervals
+from simverdict.decision.method import Fetch, Method, Outcome, at_sizes
+from simverdict.decision.policy import Reliance
+from simverdict.procedures.precision import MOST_GROWTH, SEQUENTIAL_SHARE
+from simverdict.procedures.search import MOST_UNSEEN
+from simverdict.question import Accuracy
 from simverdict.results import Floats
-from simverdict.words import figure, percent
 
-_KINDS = ("paired", "bonferroni", "range")
-
-
-def _target(case: Case) -> str:
-    if "absolute" in case.settings:
-        return figure(case.settings["absolute"])
-    return f"{percent(case.settings['relative'])} of its estimate"
+# The interval is followed against the runs for this many series, at this many sizes.
+MOST_HISTORIES, _SIZES = 4, 40
+# The half-width that is wanted, under "absolute" or "relative"; empty if none is.
+_Error = dict[str, float]
 
 
-def _size(case: Case, intervals: Intervals) -> procedures.SampleSize:
-    errors = {key: case.settings.get(key) for key in ("absolute", "relative")}
-    return procedures.precision_size(intervals, case.settings["pilot"], **errors)
+def _accuracy(case: Case) -> Accuracy:
+    return case.question.accuracy or Accuracy()
 
 
-def _plan(case: Case, intervals: Intervals, what: str) -> Plan:
-    size = _size(case, intervals)
-    rule = (
-        f"Every system needs (cσ̂/a)² + 1 observations, to bring the half-width a of each {what} "
-        f"down to {_target(case)}; cσ̂ comes from the pilot's interval that needs most."
-    )
-    return Plan(int(size.largest) * case.batch, rule, intervals.critical, size.required.max())
+def _sequential(case: Case) -> bool:
+    return case.question.from_study and case.question.accuracy is not None
 
 
-def _shortfall(case: Case, intervals: Intervals) -> list[str]:
-    wanted = case.settings.get("absolute") or case.settings["relative"] * abs(intervals.estimate)
-    if not (missed := int((intervals.half_width > wanted).sum())):
-        return []
-    return [
-        f"The half-width is above the target of {_target(case)} in {missed} of the "
-        f"{intervals.estimate.size} intervals; a larger pilot plans more surely."
+def _each(case: Case) -> tuple[list[tuple[Case, _Error]], float]:
+    """Return each measure with its wanted half-width, and the α of one interval."""
+    errors = _accuracy(case).errors(len(case.measures))
+    alpha = case.alpha / len(errors) * (SEQUENTIAL_SHARE if _sequential(case) else 1)
+    return list(zip(case.measures, errors, strict=True)), alpha
+
+
+def _allowed(error: _Error, estimate: float) -> float:
+    return error.get("absolute") or error["relative"] * abs(estimate)
+
+
+def _from_values(values: Floats, alpha: float, error: _Error, quantile: float | None) -> Row:
+    kind = "quantile" if quantile else "share" if procedures.is_binary(values) else "mean"
+    if len(values) == 1:
+        return {"kind": kind, "estimate": float(values[0])}
+    found = procedures.estimate_interval(values, alpha, quantile=quantile)
+    row = {"kind": kind, **tables.limits(found, "estimate")}
+    if error:
+        wanted = procedures.precision(
+            values,
+            alpha,
+            absolute=error.get("absolute"),
+            relative=error.get("relative"),
+            quantile=quantile,
+        )
+        clear_of_0 = "absolute" in error or not found.lower < 0 < found.upper
+        row |= {"further": wanted.n - len(values), "projected": wanted.known & clear_of_0}
+    return {key: np.asarray(value).item() for key, value in row.items()}
+
+
+def _projection(case: Case, i: int, row: Row, error: _Error) -> Row:
+    """A half-width falls as the root of the replications, or of a long run's length."""
+    run = case.runs[i] if case.runs and case.runs[i].single else None
+    if run and run.reason:
+        return {"further": math.ceil(row["n"] * (run.growth - 1)), "projected": False}
+    if not error or row["n"] == 1:
+        return {}
+    half = max(row["upper"] - row["estimate"], row["estimate"] - row["lower"])
+    allowed, counted = _allowed(error, row["estimate"]), len(run.kept) if run else row["n"]
+    known = allowed > 0 and math.isfinite(half)
+    growth = (half / allowed) ** 2 if known else 2
+    return {"further": max(math.ceil(counted * (growth - 1)), 0), "projected": known}
+
+
+def _rows(case: Case, alpha: float, error: _Error) -> Rows:
+    quantile, summarised = _accuracy(case).quantile, case.results.summarised
+    rows = tables.rows("name", case.names, **tables.means(case, alpha, shaped=True))
+    for i, row in enumerate(rows):
+        if case.runs and quantile:
+            runs = case.results.series[case.name][i]
+            row |= steady.quantile(runs, case.runs[i], case.question, quantile, alpha)
+            row |= {"kind": "quantile", **_projection(case, i, row, error)}
+        elif summarised or case.runs:
+            row |= {"kind": "mean", "estimate": row["mean"]}
+            row |= _projection(case, i, row, error)
+        else:
+            row |= _from_values(case.results.values[i], alpha, error, quantile)
+        if case.runs:
+            row["warmup"] = case.runs[i].warmup
+    return rows
+
+
+def _reliance(case: Case, rows: Rows) -> Reliance:
+    """A share has exact limits that need no variance, unless its model draws nothing at all."""
+    means = np.array([row["kind"] == "mean" for row in rows])
+    means[[i for i, run in enumerate(case.runs) if run.state]] = False
+    return Reliance(case.name, [] if case.is_share else case.names, case.where(means))
+
+
+def _history(each: list[tuple[Case, _Error]], alpha: float) -> Rows:
+    """The interval as it stood after fewer replications."""
+    series = [(own, i, error) for i in range(len(each[0][0].names)) for own, error in each]
+    history: Rows = []
+    drawn = [one for one in series if not (one[0].results.summarised or one[0].runs)]
+    for own, i, error in drawn[:MOST_HISTORIES]:
+        values, quantile = own.results.values[i], _accuracy(own).quantile
+        sizes = np.geomspace(min(max(3, len(values) / 50), len(values)), len(values), _SIZES)
+        for n in np.unique(sizes.round().astype(int)).tolist():
+            row = _from_values(values[:n], alpha, {}, quantile)
+            if math.isfinite(row.get("upper", math.inf) - row.get("lower", 0)):
+                del row["kind"]
+                row |= {"error": _allowed(error, row["estimate"])} if error else {}
+                history.append({"system": own.names[i], "measure": own.label, "n": n, **row})
+    return history
+
+
+def _estimate(case: Case) -> Outcome:
+    each, alpha = _each(case)
+    found = [_rows(own, alpha, error) for own, error in each]
+    systems = [dict(row) for row in found[0]]
+    for i, system in enumerate(systems):
+        if needs := [rows[i]["further"] for rows in found if "further" in rows[i]]:
+            system["further"] = max(needs)
+    rows = [
+        {"system": row.pop("name"), "measure": own.results.measure, **row}
+        for own, table in zip(case.measures, found, strict=True)
+        for row in table
     ]
-
-
-def _differences(case: Case, data: Floats, method: str) -> Comparisons:
-    return procedures.differences(data, case.settings["alpha"], method=method, crn=case.paired)
-
-
-def _from_control(case: Case) -> Comparisons:
-    data = case.observations(case.matrix) if case.paired else case.observed
-    return procedures.with_control(data, case.names.index(case.settings["control"]), case.alpha)
-
-
-def _control_decision(case: Case) -> Decision:
-    found, control = _from_control(case), case.names.index(case.settings["control"])
-    best, lead = leader(case, case.observed)
-    ahead = (found.estimate > 0) == (case.best == "max")
-    groups = {
-        "better than": found.a[found.significant & ahead],
-        "worse than": found.a[found.significant & ~ahead],
-        "not told apart from": found.a[~found.significant],
-    }
-    said = "; ".join(
-        f"{case.quoted(own)} {'is' if len(own) == 1 else 'are'} {verdict} it"
-        for verdict, own in groups.items()
-        if len(own)
+    keys, quantile = {own.name for own in fields(Estimate)}, _accuracy(case).quantile
+    verdict = Estimates(
+        case.names[0] if len(systems) == 1 else None,
+        systems[0]["estimate"],
+        [Estimate(**{key: row[key] for key in row.keys() & keys}) for row in rows],
+        sum(own.get("further", 0) for own in systems) if "further" in systems[0] else None,
+        procedures.quantile_size(quantile, alpha) if quantile else None,
     )
-    return Decision(
-        best,
-        f"{lead} The control is {case.quoted([control])}: {said}.",
-        "The differences from the control hold together with confidence at least "
-        f"{percent(1 - case.alpha)}. This assumes normal observations.",
-        {"control": case.names[control], "with_control": against_control(case, found)},
-        _shortfall(case, found),
-        assumptions.variation_doubts(case.pilot, control, " in the pilot"),
+    return Outcome(
+        verdict,
+        {"systems": systems, "history": _history(each, alpha)}
+        | ({"measures": rows} if len(each) > 1 else {}),
+        budget.spent(case, _sequential(case) and bool((_sizes(case) > case.summary.n).any())),
+        list(map(_reliance, case.measures, found)),
     )
 
 
-def _differences_plan(case: Case) -> Plan:
-    if "control" in case.settings:
-        return _plan(case, _from_control(case), "difference from the control")
-    intervals = _differences(case, case.observations(case.matrix), case.settings["method"])
-    return _plan(case, intervals, "difference")
+def _sizes(case: Case) -> Floats:
+    """The replications that each system is projected to need."""
+    (each, alpha), made = _each(case), case.summary.n
+    sizes = made
+    for own, error in each:
+        rows = _rows(own, alpha, error)
+        wanted = made + np.array([row["further"] for row in rows], dtype=float)
+        given_up = own.constant & (made >= MOST_UNSEEN)
+        sizes = np.maximum(sizes, np.where(given_up, made, wanted))
+    return sizes
 
 
-def _differences_decision(case: Case) -> Decision:
-    if "control" in case.settings:
-        return _control_decision(case)
-    alpha, method = case.settings["alpha"], case.settings["method"]
-    means = case.observations(case.matrix)
-    kinds = {kind: _differences(case, means, kind) for kind in _KINDS}
-    widths = np.array([kind.half_width for kind in kinds.values()])
-    best, first = leader(case, case.observed)
-    second, rivals = separated(case, best, kinds[method])
-    details = {
-        "differences": pairs(case, kinds[method]),
-        "not_separated": rivals,
-        "half_widths": rows("method", _KINDS, mean=widths.mean(axis=1), largest=widths.max(axis=1)),
-    }
-    if case.paired:
-        test = procedures.blocked_anova(means)
-        details |= {"anova": f_test(test, alpha), "blocks": f_test(test.blocks, alpha)}
-    level = percent(1 - alpha)
-    promise = {
-        "paired": f"Each interval holds with confidence {level}, but not all of them together.",
-        "bonferroni": f"The intervals hold together with confidence at least {level}.",
-        "range": f"The intervals hold together with confidence {level} if all the differences "
-        "have one variance, and approximately otherwise.",
-    }[method]
-    promise += " This assumes normal observations."
-    return Decision(best, f"{first} {second}", promise, details, _shortfall(case, kinds[method]))
+def _plan(case: Case) -> Sizes:
+    sizes = budget.within(case, _sizes(case), case.summary.n)
+    return Sizes(sizes, kind="projected" if (sizes > case.summary.n).any() else "exact")
 
 
-def _levels(case: Case) -> list[float]:
-    return list(case.results.factors[case.settings["factor"]])
+def _rounds(case: Case, fetch: Fetch) -> list[int]:
+    made = np.full(len(case.names), case.pilot_size)
+    while True:
+        needed = _sizes(at_sizes(case, fetch, made.tolist()))
+        wanted = budget.approach(case, fetch, np.minimum(needed, MOST_GROWTH * made), made)
+        if (wanted == made).all():
+            return made.tolist()
+        made = wanted
 
 
-def _fit(case: Case) -> procedures.Metamodel:
-    settings = case.settings
-    return procedures.metamodel(_levels(case), case.matrix, settings["degree"], settings["alpha"])
-
-
-def _slopes(fit: procedures.Metamodel) -> Intervals:
-    """All but the intercept, which plays no part in a difference between systems."""
-    fields = (fit.estimate, fit.lower, fit.upper, fit.half_width, fit.se)
-    estimate, lower, upper, half_width, se = (field[1:] for field in fields)
-    return Intervals(estimate, lower, upper, half_width, se, fit.critical)
-
-
-def _metamodel_plan(case: Case) -> Plan:
-    return _plan(case, _slopes(_fit(case)), "slope coefficient")
-
-
-def _metamodel(case: Case) -> Decision:
-    fit, levels = _fit(case), _levels(case)
-    grid = np.linspace(min(levels), max(levels), 41)
-    terms = ["1", "x", "x²", "x³", "x⁴", "x⁵"][: len(fit.estimate)]
-    equation = figure(fit.estimate[0]) + "".join(
-        f" {'−' if value < 0 else '+'} {figure(abs(value))} {term}"
-        for value, term in zip(fit.estimate[1:], terms[1:], strict=True)
-    )
-    best, lead = leader(case, case.observed)
-    details = {
-        "coefficients": rows("term", terms, **limits(fit, "estimate"), se=fit.se),
-        "covariance": fit.covariance,
-        "curve": rows("x", grid.tolist(), **limits(fit.predict(grid), "mean")),
-    }
-    statement = f"The fitted mean is {equation}, where x is {case.settings['factor']}. {lead}"
-    return Decision(
-        best,
-        statement,
-        f"Each coefficient's interval holds with confidence {percent(1 - case.settings['alpha'])}"
-        ". This assumes normal observations, and a polynomial of that degree for the true mean.",
-        details,
-        _shortfall(case, _slopes(fit)),
-        estimate=statement,
-    )
-
-
-METHODS = {
-    "differences": Method(
-        "Differences to a stated error", _differences_plan, _differences_decision
-    ),
-    "metamodel": Method("A polynomial metamodel", _metamodel_plan, _metamodel),
-}
+AT_HAND = Method(_estimate)
+PRECISION = Method(_estimate, _plan, _rounds)

@@ -1,223 +1,141 @@
-"""Selection and ranking in one or two stages, with an indifference zone."""
+"""Selection and ranking in one or two stages, and the verdict that every selection gives."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from simverdict import procedures
-from simverdict.decision import assumptions
-from simverdict.decision.answer import Rows
+from simverdict.decision import budget
+from simverdict.decision.answer import Selection, Sizes, Tables
 from simverdict.decision.case import Case
-from simverdict.decision.methods.base import Decision, Method, Plan
+from simverdict.decision.method import Method, Outcome, Selected, StudyTape, Tape, stored
+from simverdict.decision.registry import Settings
 from simverdict.decision.tables import rows
-from simverdict.procedures import SampleSize
+from simverdict.diagnostics import assumptions
+from simverdict.procedures import SampleSize, ScreenedSize, Summary
 from simverdict.results import Floats
-from simverdict.words import figure, percent
 
-# The procedures that are proved to select within δ of the best; docs/methods.md has the argument.
-WITHIN_DELTA = ("rinott", "bds", "bechhofer", "dudewicz_dalal", "nelson_matejcik", "envelope")
-_KNOWN = "with the stated standard deviation"
-_ANY = "with any variances"
-_RINOTT = "(hS/δ)² observations, where S is the standard deviation of its pilot observations"
+# From the `(..., k, n₀)` pilot, the settings and the direction to each system's sample size.
+Size = Callable[[Floats, Settings, str], SampleSize]
+# From the tape, the pilot, those sizes and the direction to the selection.
+Rank = Callable[[Tape, Floats, SampleSize, str], Selected]
 
 
-def _zone(case: Case) -> tuple[float, float]:
-    return case.settings["delta"], case.settings["pstar"]
+def _cheaper(case: Case, found: Selected) -> str | None:
+    """Return the procedure that would be chosen with no budget, in place of the Envelope."""
+    pilot = case.settings["pilot"]
+    name = procedures.choose_procedure(len(case.names), crn=case.paired, pilot=pilot).name
+    return name if found.shortfall is not None and name != case.procedure.name else None
 
 
-def _plan(case: Case, size: SampleSize, rule: str, **details: object) -> Plan:
-    replications = np.maximum(size.n * float(case.batch), case.pilot_size)
-    return Plan(replications, rule, size.critical, size.required, details)
+def outcome(case: Case, found: Selected) -> Outcome:
+    """Put what a selection procedure did as the verdict that its promise calls for."""
+    best, promise, tables = int(found.order[0]), case.procedure.promise, Tables()
+    verdict = Selection(case.names[best], float(found.estimate[best]))
+    if promise in ("order", "variance_order"):
+        verdict = replace(verdict, ranking=case.named(found.order))
+    elif promise == "best_few":
+        verdict = replace(verdict, selected=case.named(found.order[: case.settings["top"]]))
+    if found.survivors is not None:
+        verdict = replace(verdict, survivors=case.where(found.survivors))
+    if found.shortfall is not None:
+        verdict = replace(verdict, shortfall=float(found.shortfall))
+    elif (left := found.survivors if found.remaining is None else found.remaining) is not None:
+        sizes = case.summary.n[~left]
+        after = len(left) - np.searchsorted(np.sort(sizes), sizes, side="right")
+        tables["dropped_out"] = rows("system", case.where(~left), replications=sizes, left=after)
+    if not found.done:
+        bound = budget.paired_shortfall(case, best) if found.shortfall is None else found.shortfall
+        verdict = replace(verdict, mean=case.means[best], shortfall=float(bound), finished=False)
+    if found.remaining is not None and verdict.shortfall is not None:
+        verdict = replace(verdict, contenders=case.where(found.remaining))
+    if found.weight is not None:
+        weighted = {"mean": found.estimate, "pilot_weight": found.weight}
+        tables["weighted_means"] = rows("system", case.names, **weighted)
+    findings = budget.spent(case, not found.done, cheaper=_cheaper(case, found))
+    if case.procedure.variances == "common":
+        findings += assumptions.pooling(case, case.pilot.observed)
+    return Outcome(verdict, tables, findings)
 
 
-def guarantee(case: Case, claim: str, gap: str, assumption: str) -> str:
-    delta, pstar = _zone(case)
-    return (
-        f"{claim} with probability at least {percent(pstar)}, provided that {gap} at least "
-        f"δ = {figure(delta)}. This assumes normal observations {assumption}."
-    )
+def _by_means(tape: Tape, pilot: Floats, size: SampleSize, best: str) -> Selected:
+    summary = tape.summary(0, n := np.maximum(size.n, pilot.shape[-1]))
+    survivors = size.keep if isinstance(size, ScreenedSize) else None
+    among = True if survivors is None else survivors
+    ranking = procedures.rank_means(summary, best=best, among=among)
+    return Selected(ranking.order, n, ranking.estimate, survivors)
 
 
-def selected(case: Case, best: int, mean: Any, assumption: str, **details: object) -> Decision:
-    statement = f"Select {case.quoted([best])} for {case.extreme()}, estimated at {figure(mean)}."
-    promise = guarantee(case, "The selection is correct", "the best system leads by", assumption)
-    if case.settings["name"] in WITHIN_DELTA:
-        delta, pstar = _zone(case)
-        promise = (
-            f"With probability at least {percent(pstar)} the selection is within δ = "
-            f"{figure(delta)} of the best, whatever the means, and so is the best if that leads by "
-            f"more. This assumes normal observations {assumption}."
-        )
-    return Decision(best, statement, promise, details)
+def _by_weighted_means(tape: Tape, pilot: Floats, size: SampleSize, best: str) -> Selected:
+    second = tape.summary(pilot.shape[-1], size.n)
+    ranking = procedures.dudewicz_dalal(Summary.of(pilot), second, size, best=best)
+    return Selected(ranking.order, size.n, ranking.estimate, weight=ranking.weight)
 
 
-def dropped_out(case: Case, gone: Floats) -> Rows:
-    """The systems that are `gone`, each with its replications and how many were left after it."""
-    sizes = case.summary.n[gone]
-    left = len(gone) - np.searchsorted(np.sort(sizes), sizes, side="right")
-    return rows("system", case.named(np.flatnonzero(gone)), replications=sizes, left=left)
+def _by_variances(tape: Tape, pilot: Floats, size: SampleSize, best: str) -> Selected:
+    summary = Summary.of(tape.first(max(int(size.largest), pilot.shape[-1])))
+    return Selected(procedures.rank_variances(summary, best=best).order, summary.n, summary.mean)
 
 
-def _ranked(case: Case, order: Floats, assumption: str, **details: object) -> Decision:
-    statement = f"From {case.extreme()} on, the order is {case.quoted(order)}."
-    promise = guarantee(case, "The whole order is correct", "the means differ by", assumption)
-    return Decision(order[0], statement, promise, {"ranking": case.named(order), **details})
+def two_stage(size: Size, rank: Rank = _by_means) -> Method:
+    """Make the method that takes a pilot, goes on to the sizes that follow from it, and ranks."""
+
+    def select(tape: Tape, settings: Settings, best: str) -> Selected:
+        pilot = tape.first(settings["pilot"])
+        return rank(tape, pilot, size(pilot, settings, best), best)
+
+    def plan(case: Case) -> Sizes:
+        found = size(case.observations(case.matrix), case.settings, case.direction)
+        replications = np.maximum(found.n * float(case.batch), case.pilot_size)
+        survivors = case.where(found.keep) if isinstance(found, ScreenedSize) else None
+        return Sizes(replications, found.critical, found.required, survivors=survivors)
+
+    def decide(case: Case) -> Outcome:
+        return outcome(case, select(StudyTape(case, stored(case)), case.settings, case.direction))
+
+    return Method(decide, plan, select=select)
 
 
-def _select(assumption: str, case: Case) -> Decision:
-    ranking = procedures.rank_means(case.observed, best=case.best)
-    return selected(case, int(ranking.best), ranking.estimate[ranking.best], assumption)
+def _rinott(pilot: Floats, given: Settings, best: str) -> SampleSize:
+    return procedures.rinott_size(Summary.of(pilot), given["delta"], given["pstar"])
 
 
-def _two_stage(size: Callable[..., SampleSize], rule: str, case: Case) -> Plan:
-    return _plan(case, size(case.observed, *_zone(case)), rule)
+def _bds(pilot: Floats, given: Settings, best: str) -> SampleSize:
+    return procedures.bds_size(Summary.of(pilot), given["delta"], given["pstar"])
 
 
-def _bds(case: Case) -> Decision:
-    doubts = assumptions.pooling_doubts(case, case.pilot.observed, "use rinott or kn")
-    return replace(_select("with a common variance", case), doubts=doubts)
+def _nsgs(pilot: Floats, given: Settings, best: str) -> SampleSize:
+    return procedures.nsgs_size(Summary.of(pilot), given["delta"], given["pstar"], best=best)
 
 
-def _screened(case: Case) -> procedures.ScreenedSize:
-    return procedures.nsgs_size(case.observed, *_zone(case), best=case.best)
+def _nelson_matejcik(pilot: Floats, given: Settings, best: str) -> SampleSize:
+    return procedures.nelson_matejcik_size(pilot, given["delta"], given["pstar"])
 
 
-def _nsgs_plan(case: Case) -> Plan:
-    size = _screened(case)
-    survivors = np.flatnonzero(size.keep)
-    then = f"Each of these needs {_RINOTT}." if len(survivors) > 1 else "No more is needed."
-    rule = f"Screening the pilot leaves {case.quoted(survivors)}. {then}"
-    return _plan(case, size, rule, survivors=case.named(survivors))
+def _dudewicz_dalal(pilot: Floats, given: Settings, best: str) -> SampleSize:
+    zone = given["delta"], given["pstar"]
+    return procedures.dudewicz_dalal_size(Summary.of(pilot), *zone, goal=given["goal"])
 
 
-def _nsgs(case: Case) -> Decision:
-    keep = _screened(case.pilot).keep
-    ranking = procedures.rank_means(case.observed, best=case.best, among=keep)
-    survivors = case.named(np.flatnonzero(keep))
-    best, out = int(ranking.best), dropped_out(case, ~keep)
-    return selected(case, best, ranking.estimate[best], _ANY, survivors=survivors, dropped_out=out)
+def _bechhofer(pilot: Floats, given: Settings, best: str) -> SampleSize:
+    known = pilot.shape[-2], given["sigma"], given["delta"], given["pstar"]
+    return procedures.bechhofer_size(*known, top=given["top"], ordered=given["ordered"])
 
 
-def _nelson_matejcik_plan(case: Case) -> Plan:
-    size = procedures.nelson_matejcik_size(case.observations(case.matrix), *_zone(case))
-    rule = (
-        "Every system needs (hS/δ)² observations, where S² is the pooled variance of the "
-        "differences between systems in the pilot."
-    )
-    return _plan(case, size, rule)
+def _ranking(pilot: Floats, given: Settings, best: str) -> SampleSize:
+    return procedures.ranking_size(pilot.shape[-2], given["sigma"], given["delta"], given["pstar"])
 
 
-def _dudewicz_dalal_size(case: Case) -> SampleSize:
-    goal = case.settings["goal"]
-    return procedures.dudewicz_dalal_size(case.observed, *_zone(case), goal=goal)
+def _variance_ranking(pilot: Floats, given: Settings, best: str) -> SampleSize:
+    return procedures.variance_ranking_size(pilot.shape[-2], given["ratio"], given["pstar"])
 
 
-def _dudewicz_dalal_plan(case: Case) -> Plan:
-    rule = f"Each system needs {_RINOTT}, and at least one more than the pilot."
-    return _plan(case, _dudewicz_dalal_size(case), rule)
-
-
-def _dudewicz_dalal(case: Case) -> Decision:
-    second = case.given([values[case.pilot_size :] for values in case.values]).observed
-    size = _dudewicz_dalal_size(case.pilot)
-    ranking = procedures.dudewicz_dalal(case.pilot.observed, second, size, best=case.best)
-    weighted = rows("system", case.names, mean=ranking.estimate, pilot_weight=ranking.weight)
-    if case.settings["goal"] == "ranking":
-        return _ranked(case, ranking.order, _ANY, weighted_means=weighted)
-    best = int(ranking.best)
-    return selected(case, best, ranking.estimate[best], _ANY, weighted_means=weighted)
-
-
-def _bechhofer_plan(case: Case) -> Plan:
-    settings = case.settings
-    size = procedures.bechhofer_size(
-        len(case.names),
-        settings["sigma"],
-        *_zone(case),
-        top=settings["top"],
-        ordered=settings["ordered"],
-    )
-    rule = f"Every system needs (hσ/δ)² replications, with σ = {figure(settings['sigma'])} known."
-    return _plan(case, size, rule)
-
-
-def _bechhofer(case: Case) -> Decision:
-    top, ordered = case.settings["top"], case.settings["ordered"]
-    if top == 1:
-        return _select(_KNOWN, case)
-    order = procedures.rank_means(case.observed, best=case.best).order
-    names = case.quoted(order[:top])
-    statement = f"Select {names}{', in that order,' if ordered else ''} as the best {top}."
-    gap = "each of them leads the next by" if ordered else f"the best {top} lead the rest by"
-    promise = guarantee(case, "The selection is correct", gap, _KNOWN)
-    return Decision(order[0], statement, promise, {"selected": case.named(order[:top])})
-
-
-def _ranking_plan(case: Case) -> Plan:
-    sigma = case.settings["sigma"]
-    rule = f"Every system needs (λσ/δ)² replications, with σ = {figure(sigma)} known."
-    return _plan(case, procedures.ranking_size(len(case.names), sigma, *_zone(case)), rule)
-
-
-def _ranking(case: Case) -> Decision:
-    order = procedures.rank_means(case.observed, best=case.best).order
-    return _ranked(case, order, _KNOWN)
-
-
-def _variance_ranking_plan(case: Case) -> Plan:
-    ratio, pstar = case.settings["ratio"], case.settings["pstar"]
-    rule = (
-        "Every system needs the fewest replications that rank normal variances correctly with "
-        f"probability {percent(pstar)} when each is {figure(ratio)} times the one before."
-    )
-    return _plan(case, procedures.variance_ranking_size(len(case.names), ratio, pstar), rule)
-
-
-def _variance_ranking(case: Case) -> Decision:
-    order = procedures.rank_variances(case.summary, best=case.best).order
-    statement = f"From {case.extreme('variance')} on, the order is {case.quoted(order)}."
-    promise = (
-        f"The whole order is correct with probability at least {percent(case.settings['pstar'])}"
-        f", provided that the variances differ by factors of {figure(case.settings['ratio'])} or "
-        "more. This assumes normal observations, and is sensitive to that."
-    )
-    return Decision(
-        order[0], statement, promise, {"ranking": case.named(order)}, estimate=statement
-    )
-
-
-METHODS = {
-    "rinott": Method(
-        "Rinott's two-stage selection",
-        partial(_two_stage, procedures.rinott_size, f"Each system needs {_RINOTT}."),
-        partial(_select, _ANY),
-    ),
-    "bds": Method(
-        "Bechhofer, Dunnett and Sobel's two-sample selection",
-        partial(
-            _two_stage,
-            procedures.bds_size,
-            "Every system needs 2(hS/δ)² observations, where S² is the pilot's pooled variance.",
-        ),
-        _bds,
-    ),
-    "nsgs": Method("NSGS screening and selection", _nsgs_plan, _nsgs),
-    "nelson_matejcik": Method(
-        "Nelson and Matejcik's two-stage selection",
-        _nelson_matejcik_plan,
-        partial(_select, "whose differences between systems all have one variance"),
-    ),
-    "dudewicz_dalal": Method(
-        "Dudewicz and Dalal's two-stage procedure", _dudewicz_dalal_plan, _dudewicz_dalal
-    ),
-    "bechhofer": Method(
-        "Bechhofer's single-stage selection", _bechhofer_plan, _bechhofer, uses_pilot=False
-    ),
-    "ranking": Method("Complete ranking of means", _ranking_plan, _ranking, uses_pilot=False),
-    "variance_ranking": Method(
-        "Complete ranking of variances", _variance_ranking_plan, _variance_ranking, uses_pilot=False
-    ),
-}
+RINOTT = two_stage(_rinott)
+BDS = two_stage(_bds)
+NSGS = two_stage(_nsgs)
+NELSON_MATEJCIK = two_stage(_nelson_matejcik)
+DUDEWICZ_DALAL = two_stage(_dudewicz_dalal, _by_weighted_means)
+BECHHOFER = two_stage(_bechhofer)
+RANKING = two_stage(_ranking)
+VARIANCE_RANKING = two_stage(_variance_ranking, _by_variances)

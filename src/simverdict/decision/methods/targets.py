@@ -1,27 +1,27 @@
-"""The best system of those that meet targets, from the replications at hand."""
+"""The best system of those that meet targets: from the replications at hand, or by a search."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simverdict import procedures
-from simverdict.decision import assumptions, shapes, tables
-from simverdict.decision.answer import Record
+from simverdict.decision import budget, choice, tables
+from simverdict.decision.answer import Feasibility, MoreRuns, Rows, Sizes
 from simverdict.decision.case import Case
-from simverdict.decision.methods.base import Decision, Method
-from simverdict.procedures import Shape
+from simverdict.decision.method import Fetch, Method, Outcome, StudyTape, Tape, at_sizes, stored
+from simverdict.decision.policy import Reliance
+from simverdict.decision.registry import Settings
+from simverdict.diagnostics.variation import is_constant
+from simverdict.procedures import Shape, Summary
 from simverdict.procedures.targets import judge
-from simverdict.results import Floats
-from simverdict.words import figure, listed, mean_of, percent
-
-_MOST_SHARES = 6
+from simverdict.results import Finding, Floats
 
 
 @dataclass(frozen=True)
-class Found:
-    """What either way finds. `mean` and the `limits` are `(c, k)`, of the targets' measures."""
+class _Found:
+    """What either way finds. `mean` and the `limits` are `(c, k)`, for the targets' measures."""
 
     verdicts: procedures.Feasibility
     mean: Floats
@@ -33,247 +33,214 @@ class Found:
     settled: bool
 
 
-def targets_of(case: Case) -> list[procedures.Target]:
+def _targets(case: Case) -> list[procedures.Target]:
     return [procedures.Target(t.limit, t.at_most, t.tolerance) for t in case.question.targets]
 
 
-def measures_of(case: Case) -> list[Case]:
+def _measures(case: Case) -> list[Case]:
     return [case.about(own.measure) for own in case.question.targets]
 
 
-def target_shapes(case: Case) -> list[Shape]:
-    """Constant 0s or 1s are a share only against a limit that is one; else a rule decides."""
-    found = []
-    for target, own in zip(case.question.targets, measures_of(case), strict=True):
-        shape, flat = shapes.of(own), shapes.constant(own.summary)
-        if shape.binary and flat.all() and not 0 < target.limit < 1:
-            shape = Shape(unseen=flat & (not shapes.fixed(own)))
-        found.append(shape)
-    return found
+def _shapes(case: Case) -> list[Shape]:
+    """Constant 0s or 1s count as a share only against a limit between 0 and 1."""
+    return [
+        Shape(unseen=own.constant & (not own.fixed))
+        if own.binary and own.constant.all() and not 0 < target.limit < 1
+        else own.shape
+        for target, own in zip(case.question.targets, _measures(case), strict=True)
+    ]
 
 
 def _exact_objective(case: Case) -> bool:
     """Constant in every system, as a cost is. All 0s, or all 1s, may be an event yet to happen."""
     same = not np.ptp(case.means) and case.means[0] in (0, 1)
-    return bool(shapes.constant(case.summary).all()) and not same
+    return bool(case.constant.all()) and not same
 
 
-def constant_doubts(case: Case, found: Found) -> list[str]:
-    """A constant may hide a rare event. That costs the guarantee where it may change the answer."""
-    cases, verdicts = measures_of(case), found.verdicts
-    checks: list[tuple[Case, int | None, Floats | bool]] = []
+def _reliances(case: Case, found: _Found, *, stuck: bool = False) -> list[Reliance]:
+    """A constant may hide a rare event, which matters only where it could change the verdict.
+
+    A search is `stuck` if it has given up on systems whose tails it cannot judge.
+    """
+    measures, verdicts, relied = _measures(case), found.verdicts, []
     if not _exact_objective(case) and (~verdicts.infeasible).sum() > 1:
-        checks.append((case, None if found.best < 0 else found.best, ~verdicts.infeasible))
+        references = [found.best] * (found.best >= 0)
+        relied.append(Reliance(case.name, case.where(~verdicts.infeasible), (), references))
     unseen = [shape.unseen & found.keep & (not found.settled) for shape in found.shapes]
     # While another system is undecided, its further runs may yet make these irrelevant.
-    helps = found.keep & verdicts.undecided & ~np.any(unseen, axis=0) & (not case.settings)
-    # Nothing random, and numbers that nobody would set: the model has fixed its seed.
-    frozen = all(shapes.constant(own.summary).all() for own in (case, *cases))
-    for own, among in zip(cases, unseen, strict=True):
-        odd = frozen and not np.allclose(own.means, own.means.round(2), rtol=1e-12, atol=0)
-        checks.append((own, None, odd or among & ~helps.any()))
-    doubts = (
-        f"for {own.label}, {doubt}"
-        for own, best, among in checks
-        for doubt in assumptions.variation_doubts(own, best, among=among)
-    )
-    return list(dict.fromkeys(doubts))
+    helps = found.keep & verdicts.undecided & ~np.any(unseen, axis=0)
+    may_wait = helps.any() and not case.question.from_study
+    frozen, draws = all(own.constant.all() for own in (case, *measures)), case.results.draws
+    for own, shape, among in zip(measures, found.shapes, unseen, strict=True):
+        # If nothing varies, the model may have fixed its seed. A file shows that only by numbers
+        # that nobody would set, but a simulator is expected to vary in all but a share.
+        odd = not np.allclose(own.means, own.means.round(2), rtol=1e-12, atol=0)
+        suspect = frozen and (odd or draws is False or bool(draws and not shape.binary))
+        variance = own.names if suspect else own.where(among & (not may_wait))
+        relied.append(Reliance(own.name, variance, own.where(found.keep & stuck)))
+    return relied
 
 
-def _caveats(case: Case, found: Found) -> str:
-    """What was taken on trust, and who is undecided for want of it."""
-    exact, said = [case.label] * _exact_objective(case), []
-    for own, shape in zip(measures_of(case), found.shapes, strict=True):
-        if shape.binary and not own.means.any():
-            said.append(f"As {own.label} was always 0, it is taken as an output of 0 or 1.")
-        exact += [own.label] * (shapes.fixed(own) and not shape.binary)
-        vague = (shape.unseen | shape.extreme(own.summary.n)) & found.verdicts.undecided
-        if vague.any():
-            who = case.quoted(np.flatnonzero(vague))
-            said.append(f"Too few runs of {who} show how {own.label} varies for a verdict.")
-    if names := list(dict.fromkeys(exact)):
-        said.insert(0, f"Where {listed(names)} did not vary, it is taken as exact.")
-    return "".join(f" {text}" for text in dict.fromkeys(said))
-
-
-def _goals(case: Case, *, spare: bool = False) -> str:
-    """The targets in words; with `spare`, made harder by their tolerances."""
-    return listed(
-        f"{mean_of(own.measure)} at {'most' if own.at_most else 'least'} "
-        f"{own.limit + spare * own.tolerance * (-1 if own.at_most else 1):,.10g}"
-        for own in case.question.targets
-    )
-
-
-def _direction(case: Case) -> str:
-    """Said where it may be a default that nobody chose."""
-    default = case.best == "max" and not case.settings
-    return " Larger counts as better (--best min reverses that)." * default
-
-
-def _objective(case: Case, i: int) -> str:
-    name = mean_of(case.label) if case.summary.variance[i] else case.label
-    return f"{name} {figure(case.means[i])}"
-
-
-def _sentences(case: Case, found: Found, level: float, delta: float | None) -> tuple[str, str]:
-    verdicts, goals, best = found.verdicts, _goals(case), found.best
-    sure = f"With {percent(level)} confidence"
-    counts = listed(
-        f"{n:,} {word}"
-        for word in ("feasible", "infeasible", "undecided")
-        if (n := int(getattr(verdicts, word).sum()))
-    )
-    if best < 0:
-        statement = f"No system has {_goals(case, spare=True)}: none is feasible."
-        if any(own.tolerance for own in case.question.targets):
-            statement = f"{statement[:-1]} with the tolerance to spare."
-        if verdicts.undecided.any():
-            who = case.quoted(np.flatnonzero(verdicts.undecided))
-            statement = f"No system is yet known to have {goals}; {who} may."
-        promise = f"{sure} all the verdicts are right ({counts})."
-    else:
-        who, mean = case.quoted([best]), _objective(case, best)
-        if found.settled:
-            statement = f"Of the systems with {goals}, the best is {who}, with {mean}."
-            near = f", or within {figure(delta)} of it" if found.shortfall > 0 else ""
-            promise = f"{sure} all the verdicts are right ({counts}), and it is the best{near}."
-        else:
-            rivals = case.quoted(i for i in np.flatnonzero(found.keep).tolist() if i != best)
-            statement = (
-                f"It is not settled which is the best of the systems with {goals}. So far {who} "
-                f"leads the feasible ones, with {mean}, but {rivals} could be better."
-            )
-            behind = f", and the leader is at most {figure(found.shortfall)} behind the best"
-            behind *= math.isfinite(found.shortfall)
-            promise = f"{sure} all the verdicts are right ({counts}){behind}."
-    if slack := [f"{t.tolerance:g} of {t.measure}'s" for t in case.question.targets if t.tolerance]:
-        promise += f" Within {listed(slack)} limit, either verdict counts as right."
-    return statement + _direction(case) * (best >= 0), promise + _caveats(case, found)
-
-
-def _looks(case: Case, means: Floats) -> str:
-    """What the sample means alone suggest."""
+def _looks_best(case: Case, means: Floats) -> str | None:
     targets = zip(case.question.targets, means, strict=True)
     meets = np.all([own <= t.limit if t.at_most else own >= t.limit for t, own in targets], axis=0)
-    if not meets.any():
-        return f"No system seems to have {_goals(case)}."
-    best = int(np.where(meets, case.means * (1 if case.best == "max" else -1), -np.inf).argmax())
-    return (
-        f"Of the systems that seem to have {_goals(case)}, {case.quoted([best])} looks best, with "
-        f"{_objective(case, best)}.{_direction(case)}"
-    )
+    best = np.where(meets, case.means * case.sign, -np.inf).argmax()
+    return case.names[best] if meets.any() else None
 
 
-def worded(
-    case: Case, found: Found, level: float, doubts: list[str], advice: str, **marks: Floats
-) -> Decision:
-    verdicts, delta = found.verdicts, case.settings.get("delta", case.question.delta)
-    verdict = np.select(
-        [verdicts.feasible, verdicts.infeasible], ["feasible", "infeasible"], "undecided"
-    )
-    details: Record = {
-        "alpha": 1 - level if case.settings else case.alpha,
-        "confidence": level,
-        "delta": delta,
-        "block": case.question.block,
-        "subject_to": [vars(own) for own in case.question.targets],
-        **{
-            word: case.named(np.flatnonzero(verdict == word))
-            for word in ("feasible", "infeasible", "undecided")
-        },
-        "could_be_best": case.named(np.flatnonzero(found.keep)),
-        "settled": found.settled,
-        "shortfall": found.shortfall,
-        "systems": tables.systems(case, verdict=verdict, could_be_best=found.keep, **marks),
-        "targets": [],
+def _verdict(case: Case, found: _Found) -> Feasibility:
+    verdicts, pairs = found.verdicts, list(zip(_measures(case), found.shapes, strict=True))
+    exact = [case.label] * _exact_objective(case)
+    exact += [own.label for own, shape in pairs if own.fixed and not shape.binary]
+    unclear = {
+        own.label: own.where((shape.unseen | shape.extreme(own.summary.n)) & verdicts.undecided)
+        for own, shape in pairs
     }
+    return Feasibility(
+        best=None if found.best < 0 else case.names[found.best],
+        mean=math.nan if found.best < 0 else case.means[found.best],
+        feasible=case.where(verdicts.feasible),
+        infeasible=case.where(verdicts.infeasible),
+        undecided=case.where(verdicts.undecided),
+        could_be_best=case.where(found.keep),
+        settled=found.settled,
+        shortfall=found.shortfall,
+        looks_best=_looks_best(case, found.mean),
+        exact=list(dict.fromkeys(exact)),
+        always_zero=[
+            *{own.label: 0 for own, shape in pairs if shape.binary and not own.means.any()}
+        ],
+        unclear={measure: names for measure, names in unclear.items() if names},
+    )
+
+
+def _tables(case: Case, found: _Found, **marks: Floats) -> dict[str, Rows]:
+    verdicts, targets = found.verdicts, Rows()
     each = np.select([verdicts.meets, verdicts.misses], ["met", "missed"], "undecided")
     for j, own in enumerate(case.question.targets):
         runs = case.about(own.measure).runs
         ends = (0, 1) if runs and all(run.share for run in runs) else (None, math.inf)
         lower, upper = (np.clip(edge[j], *ends) for edge in found.limits)
         limits = {"mean": found.mean[j], "lower": lower, "upper": upper, "verdict": each[j]}
-        details["targets"] += tables.rows(
-            "system", case.names, target=str(own), measure=own.measure, **limits
-        )
-    statement, promise = _sentences(case, found, level, delta)
-    best = None if found.best < 0 else found.best
-    return Decision(best, statement, promise, details, (), doubts, advice, _looks(case, found.mean))
+        targets += tables.rows("system", case.names, target=str(own), measure=own.measure, **limits)
+    kinds = [verdicts.feasible, verdicts.infeasible]
+    verdict = np.select(kinds, ["feasible", "infeasible"], "undecided")
+    systems = tables.systems(case, verdict=verdict, could_be_best=found.keep, **marks)
+    return {"systems": systems, "targets": targets}
 
 
-def _advice(case: Case, found: procedures.BestFeasible, further: Floats) -> str:
-    if found.settled:
-        return ""
-    short, close = np.flatnonzero(further), np.flatnonzero(found.too_close)
-    about = "at least" if len(close) else "about"
-    if case.long:
-        growth = (found.n / (found.n - further)).max()
-        longer = f"{about} {growth:,.1f} times as long"
-        text = f"To settle it, make new runs of {case.quoted(short)} {longer}."
-    else:
-        shares = listed(f"{further[i]:,} of {case.quoted([i])}" for i in short[:_MOST_SHARES])
-        if len(short) > _MOST_SHARES:
-            shares = "see the table"
-        elif len(short) > 1 and not np.ptp(further[short]):
-            shares = f"{further.max():,} each of {case.quoted(short)}"
-        text = f"To settle it, make {about} {further.sum():,} more replications: {shares}."
-        if case.paired:
-            text = (
-                f"To settle it, make {about} {further.max():,} more replications of every system, "
-                "on common random numbers, as --block keeps only complete blocks."
-            )
-            if _exact_objective(case) and (alone := found.n > case.summary.n).sum() < len(further):
-                text += (
-                    f" Without --block, only {case.quoted(np.flatnonzero(alone))} would need them."
-                )
-        text += (
-            " Then ask once more. The confidence allows for two looks in all: if this is already "
-            "your second, it does not cover another."
-        )
-    if len(close):
-        text += (
-            f" The means of {case.quoted(close)} are so near a limit, or each other, that it may "
-            "take far more: give a tolerance, as in 'wait<=1+-0.1', or --delta."
-        )
-    return text
-
-
-def _at_hand(case: Case) -> Decision:
-    cases, k = measures_of(case), len(case.names)
-    means = np.array([own.means for own in cases])
-    known = target_shapes(case)
-    if single := [own for own in (case, *cases) if (own.summary.n == 1).any()]:
+def _at_hand(case: Case) -> Outcome:
+    measures, k, shapes = _measures(case), len(case.names), _shapes(case)
+    means = np.array([own.means for own in measures])
+    if any((own.summary.n == 1).any() for own in (case, *measures)):
         limits = means * np.nan, means * np.nan
-        verdicts = judge(means, *limits, targets_of(case))
-        unknown = Found(verdicts, means, limits, known, -1, np.ones(k, bool), math.inf, False)
-        return worded(case, unknown, 1 - case.alpha, assumptions.variation_doubts(single[0]), "")
+        verdicts = judge(means, *limits, _targets(case))
+        unknown = _Found(verdicts, means, limits, shapes, -1, np.ones(k, bool), math.inf, False)
+        return Outcome(_verdict(case, unknown), _tables(case, unknown))
     made = procedures.best_feasible(
         case.sample,
-        [own.true_summary() for own in cases],
-        targets_of(case),
+        [own.true_summary() for own in measures],
+        _targets(case),
         case.alpha,
-        best=case.best,
-        delta=case.question.delta or 0.0,
-        shapes=known,
+        best=case.direction,
+        delta=case.delta,
+        shapes=shapes,
     )
-    found = Found(
-        made.verdicts,
-        means,
-        (made.intervals.lower, made.intervals.upper),
-        known,
-        int(made.best),
-        made.keep,
-        float(made.shortfall),
-        bool(made.settled),
-    )
-    doubts = constant_doubts(case, found)
-    further = made.n - np.min([own.summary.n for own in (case, *cases)], axis=0)
+    limits = made.intervals.lower, made.intervals.upper
+    leader = int(made.best), made.keep, float(made.shortfall), bool(made.settled)
+    found = _Found(made.verdicts, means, limits, shapes, *leader)
+    further = made.n - np.min([own.summary.n for own in (case, *measures)], axis=0)
     further = np.full(k, further.max()) if case.paired else further
-    marks = {} if case.long else {"further": further}
-    return worded(case, found, 1 - case.alpha, doubts, _advice(case, made, further), **marks)
+    alone = made.n > case.summary.n
+    more = MoreRuns(
+        {name: n for name, n in zip(case.names, further.tolist(), strict=True) if n},
+        case.where(made.too_close),
+        float((made.n / (made.n - further)).max()) if case.long else 1.0,
+        case.where(alone) if case.paired and _exact_objective(case) and not alone.all() else None,
+    )
+    return Outcome(
+        replace(_verdict(case, found), more=None if found.settled else more),
+        _tables(case, found, **({} if case.long else {"further": further})),
+        reliances=_reliances(case, found),
+    )
 
 
-FEASIBLE = Method(
-    "Targets on the replications at hand", None, _at_hand, uses_pilot=False, compares=False
-)
+def _seen_shapes(now: Case, before: Sequence[Shape]) -> tuple[Shape, ...]:
+    """Batches deal with the pilot's skewness. A tail that shows later must show more than once."""
+    found = _shapes(now)
+    for j, earlier in enumerate(before):
+        late = (earlier.unseen | earlier.binary) & found[j].extreme(now.summary.n)
+        found[j] = replace(found[j], unseen=found[j].unseen | late)
+    return tuple(Shape(binary=own.binary, unseen=own.unseen) for own in found)
+
+
+def _batch_size(case: Case) -> tuple[int, list[Finding]]:
+    pilot = at_sizes(case, stored(case), [case.pilot_size] * len(case.names))
+    measures = [case, *(own for own in _measures(pilot) if not own.binary)]
+    return choice.batch_size(case, measures, paired=False)
+
+
+def search(
+    tapes: Sequence[Tape],
+    targets: Sequence[procedures.Target],
+    given: Settings,
+    best: str,
+    shapes_at: Callable[[Floats, Sequence[Shape]], Sequence[Shape]],
+    batch: int = 1,
+) -> procedures.Constrained:
+    """Go on until the question is settled or the budget is spent.
+
+    The tapes are the objective's and each target's. `shapes_at` gives the shapes of the targets'
+    measures after so many observations, from their shapes before.
+    """
+    objective, *measures = (Summary.of(tape.first(given["pilot"])) for tape in tapes)
+    goal, shapes = (targets, given["delta"], given["pstar"]), shapes_at(objective.n, ())
+    state = procedures.constrained(
+        objective, measures, *goal, best=best, shapes=shapes, batch=batch
+    )
+    flat = any(is_constant(own.sd, own.mean).all() for own in measures)
+    while (counts := tapes[0].next_round(state)).any():
+        state = state.advance(counts, [tape.read(state.n, counts) for tape in tapes])
+        # What has been constant, or only 0 or 1, may turn out otherwise in any round.
+        if flat or any(own.binary or np.any(own.unseen) for own in state.shapes):
+            state = replace(state, shapes=tuple(shapes_at(state.n, state.shapes)))
+    return state
+
+
+def _search(case: Case, fetch: Fetch, batch: int) -> procedures.Constrained:
+    def shapes_at(n: Floats, before: Sequence[Shape]) -> Sequence[Shape]:
+        return _seen_shapes(at_sizes(case, fetch, (n * batch).tolist()), before)
+
+    tapes = [StudyTape(case, fetch, own.name, batch) for own in (case, *_measures(case))]
+    return search(tapes, _targets(case), case.settings, case.direction, shapes_at, batch)
+
+
+def _plan(case: Case) -> Sizes:
+    batch, _ = _batch_size(case)
+    return Sizes(batch * case.settings["pilot"], kind="at least", batch=batch)
+
+
+def _rounds(case: Case, fetch: Fetch) -> list[int]:
+    batch, _ = _batch_size(case)
+    return (_search(case, fetch, batch).n * batch).tolist()
+
+
+def _searched(case: Case) -> Outcome:
+    batch, too_small = _batch_size(case)
+    state = _search(case, stored(case), batch)
+    verdicts, settled, spent = state.verdicts, bool(state.done), bool(state.request().any())
+    keep = ~verdicts.infeasible & ((state.objective.threat >= 0) | (state.best < 0))
+    means, leader = np.array([own.mean for own in state.measures]), (int(state.best), keep)
+    found = _Found(
+        verdicts, means, state.limits, state.shapes, *leader, float(state.shortfall), settled
+    )
+    return Outcome(
+        _verdict(case, found),
+        _tables(case, found),
+        too_small + budget.spent(case, spent),
+        _reliances(case, found, stuck=not (settled or spent)),
+    )
+
+
+AT_HAND = Method(_at_hand)
+SEARCH = Method(_searched, _plan, _rounds)

@@ -25,6 +25,7 @@ from simverdict.readers.tables.table import (
 )
 from simverdict.readers.tables.totals import without_means
 from simverdict.readers.tables.values import numbers
+from simverdict.results import Finding
 
 
 def long_form(roles: Roles, system: list[Column], own_name: str, alone: bool) -> Part:
@@ -139,10 +140,7 @@ def _pooled(roles: Roles, whole: Sample, codes: Codes, more: list[Column]) -> Sa
         if how and not (roles.time and how in ("last", "time-average")):
             return whole  # the rows of one number make one value
         if not roles.choices.independent:
-            roles.table.log.doubts.append(
-                f"rows that differ in {headers(more)} share replication numbers, so they may not "
-                "be independent; add --system or --where for that, or give --per-run mean"
-            )
+            roles.table.log.findings.append(Finding("shared_numbers", detail=headers(more)))
     seeds = None if whole.seeds is None else combined(whole.seeds, *more)
     return replace(whole, runs=runs, seeds=seeds) if any(c.varies for c in more) else whole
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from simverdict.diagnostics import serial
 from simverdict.errors import InputError
 from simverdict.readers import vocabulary as words
 from simverdict.readers.choices import Log, quote
 from simverdict.readers.columns import shapes
 from simverdict.readers.columns.roles import Roles, without
 from simverdict.readers.limits import check_systems
-from simverdict.readers.replications import serial
 from simverdict.readers.samples import Part, Sample, system_name
 from simverdict.readers.tables.table import (
     Codes,

@@ -2,21 +2,19 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
+from simverdict.diagnostics.duplicates import repeat_equally
 from simverdict.errors import InputError
 from simverdict.readers.choices import Choices, Log, Purpose, count, listing, quote
 from simverdict.readers.limits import MAX_LEVELS
-from simverdict.readers.replications import serial
-from simverdict.readers.replications.blocks import align, complete_blocks
-from simverdict.readers.replications.copies import counted_once
-from simverdict.readers.replications.independence import check_order
 from simverdict.readers.replications.merging import merge
-from simverdict.readers.samples import Part, Sample
-from simverdict.readers.tables.table import Floats
-from simverdict.results import Series, Statistics, Values
+from simverdict.readers.samples import Part, Sample, key_text
+from simverdict.readers.tables.table import Floats, Mask
+from simverdict.results import Finding, RowOrder, Series, Statistics, Values
 
 _ALIGNED_REPLICATIONS = 10_000
 
@@ -28,6 +26,7 @@ class Gathered:
     samples: list[Sample]
     values: Values | Statistics | list[list[Series]]
     aligned: Floats | None = None
+    order: Sequence[RowOrder] = ()
 
 
 def gather(parts: Sequence[Part], choices: Choices, purpose: Purpose, log: Log) -> Gathered:
@@ -37,13 +36,10 @@ def gather(parts: Sequence[Part], choices: Choices, purpose: Purpose, log: Log) 
     samples = without_missing(samples, parts, purpose, log)
     if not any(part.reduced for part in parts):
         _check_sizes(samples)
-    samples = counted_once(samples, choices.independent, log)
-    if single := [sample.name for sample in samples if len(sample.values) == 1]:
-        who = "each system" if len(single) == len(samples) else listing(single, 4)
-        log.doubts.append(
-            f"{who} has only one distinct run (copies from one seed count once), which shows "
-            "nothing of how runs vary; make several runs, each with a seed of its own"
-        )
+    numbered = all(part.numbered for part in parts)
+    samples = _counted_once(samples, not (choices.independent or numbered), log)
+    if not choices.independent and (sign := next((p.sign for p in parts if p.sign), None)):
+        log.findings.append(Finding("parts_of_a_run", detail=sign))
     repeated = next(((s.name, key) for s in samples if (key := s.repeated(s.keys))), None)
     if choices.block:
         if repeated:
@@ -52,22 +48,65 @@ def gather(parts: Sequence[Part], choices: Choices, purpose: Purpose, log: Log) 
                 f"{quote(repeated[1])}; keep one row for each system and block, or check --system "
                 "and --block"
             )
-        matrix, blocks = complete_blocks(samples, log)
-        if not choices.independent:
-            rows = serial.window(len(blocks), len(matrix))
-            order = blocks[rows].argsort() if blocks.dtype.kind in "fi" else slice(None)
-            check_order(samples, parts, matrix[:, rows][:, order], log)
-        return Gathered(samples, matrix)
-    if not choices.independent:
-        check_order(samples, parts, None, log)
+        matrix, blocks = _complete_blocks(samples, log)
+        made = None if blocks.dtype.kind not in "fi" else _sorting(blocks)
+        whole = [replace(_row_order(s), made=made) for s in samples]
+        lost = [len(s.values) != len(blocks) for s in samples]
+        order = [
+            replace(o, sorted_by=None) if cut else o for o, cut in zip(whole, lost, strict=True)
+        ]
+        return Gathered(samples, matrix, order=order)
     aligned = None if repeated or len(samples) > MAX_LEVELS else _heads(samples)
-    return Gathered(samples, [s.values for s in samples], aligned)
+    return Gathered(samples, [s.values for s in samples], aligned, list(map(_row_order, samples)))
+
+
+def _sorting(places: pd.Index) -> np.ndarray | None:
+    return None if places.is_monotonic_increasing else np.argsort(places.to_numpy(), kind="stable")
+
+
+def _row_order(sample: Sample) -> RowOrder:
+    """Work out the order in which a system's rows were made, if a column tells it."""
+    places, mixed = (
+        sample.runs if sample.places is None else sample.places,
+        None in sample.factors.values(),
+    )
+    testable = not mixed or sample.places is not None
+    if places is None or places.dtype == object or sample.pieces > 1:
+        return RowOrder(None, sample.sorter, sample.pieces, testable)
+    return RowOrder(_sorting(pd.Index(places)), sample.sorter if mixed else None, 1, testable)
+
+
+def _firsts(ids: np.ndarray) -> Mask:
+    return ~pd.Index(ids).duplicated() | pd.isna(ids)
+
+
+def _counted_once(samples: list[Sample], by_value: bool, log: Log) -> list[Sample]:
+    """Drop the rows that repeat a seed or a run; `by_value`, also a table that is pasted twice."""
+    before = [len(sample.values) for sample in samples]
+    for field in ("seeds", "runs"):
+        ids = [getattr(sample, field) for sample in samples]
+        again = [s.repeated(own) is not None for s, own in zip(samples, ids, strict=True)]
+        # A seed that gives two values anywhere is not what fixes the runs.
+        if all(s.are_copies(own) for s, own, a in zip(samples, ids, again, strict=True) if a):
+            samples = [
+                s.take(_firsts(own)) if a else s
+                for s, own, a in zip(samples, ids, again, strict=True)
+            ]
+    if by_value:
+        samples = [s.take(_firsts(s.values)) if repeat_equally(s.values) else s for s in samples]
+    lost = {s.name: n - len(s.values) for s, n in zip(samples, before, strict=True)}
+    if copied := [name for name, number in lost.items() if number]:
+        log.warnings.append(
+            f"dropped {count(sum(lost.values()), 'row')} of {listing(copied, 4)}: copies of a run, "
+            "as one seed gives, count once"
+        )
+    return samples
 
 
 def _heads(samples: list[Sample]) -> Floats:
     """The first replications side by side, to tell whether they look paired."""
     first = slice(_ALIGNED_REPLICATIONS)
-    return align([Sample(s.name, s.values[first], s.index[first].to_numpy()) for s in samples])[0]
+    return _align([Sample(s.name, s.values[first], s.index[first].to_numpy()) for s in samples])[0]
 
 
 def _summarised(
@@ -136,3 +175,39 @@ def _check_sizes(samples: list[Sample]) -> None:
             f"{who} has only one value, and a variance needs at least two replications; add "
             "more, give columns n, mean and sd if these are means, or check the labels and --system"
         )
+
+
+def _align(samples: list[Sample]) -> tuple[Floats, pd.Index]:
+    """The values of the replications that every system has, one row a system, and their keys."""
+    indexes = [sample.index for sample in samples]
+    if len({index.dtype == object or index.dtype == "str" for index in indexes}) > 1:
+        indexes = [index.map(key_text) for index in indexes]
+    common = indexes[0]
+    for index in indexes[1:]:
+        common = common if index.equals(common) else common.intersection(index, sort=False)
+    matrix = np.empty((len(samples), len(common)))
+    for row, sample, index in zip(matrix, samples, indexes, strict=True):
+        row[:] = sample.values if index.equals(common) else sample.values[index.get_indexer(common)]
+    return matrix, common
+
+
+def _complete_blocks(samples: list[Sample], log: Log) -> tuple[Floats, pd.Index]:
+    matrix, common = _align(samples)
+    blocks = matrix.shape[1]
+    if blocks < 2:
+        raise InputError(
+            f"{count(blocks, 'block')} with a value for every system, and pairing needs two; "
+            "check --block, or leave it out if the runs are independent"
+        )
+    if lost := sum(len(sample.values) for sample in samples) - matrix.size:
+        most = max(samples, key=lambda sample: len(sample.values))
+        fewest = min(samples, key=lambda sample: len(sample.values))
+        example = most.index.difference(fewest.index)
+        missing = (
+            f" ({quote(fewest.name)} lacks block {key_text(example[0])})" if len(example) else ""
+        )
+        log.warnings.append(
+            f"dropped {count(lost, 'value')} in incomplete blocks{missing}; the comparison uses "
+            f"the {blocks:,} complete blocks"
+        )
+    return matrix, common

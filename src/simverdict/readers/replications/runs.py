@@ -7,14 +7,10 @@ import pandas as pd
 
 from simverdict.errors import InputError
 from simverdict.readers.choices import PER_RUN, Choices, Log, UnsettledError, count, quote
-from simverdict.readers.replications.copies import are_copies
 from simverdict.readers.samples import Part, Sample
 from simverdict.readers.tables.table import Floats, combinations, combined, constant_in
+from simverdict.words import ONE_RUN
 
-ONE_RUN = (
-    "give --series to analyse each system's rows as one long run, or --independent if each row "
-    "really is a separate replication"
-)
 _TELLING_CHANGES = 10
 
 
@@ -41,7 +37,7 @@ def replications(part: Part, choices: Choices, alone: bool, log: Log) -> Part:
         samples = [_reduced(sample, choices.per_run, part, log) for sample in part.samples]
         log.notes.append(f"each run counts once, with the {choices.per_run} of its rows")
         return replace(part, samples=samples, numbered=True, reduced=True, sign=None)
-    if not crowded or all(are_copies(s, s.runs) for s in crowded):
+    if not crowded or all(s.are_copies(s.runs) for s in crowded):
         return part
     several = part.run == "file" or any(len(pd.unique(s.runs)) > 1 for s in crowded)  # type: ignore[arg-type]
     if choices.independent and not (part.exported and several):

@@ -1,4 +1,4 @@
-"""What is asked of the results."""
+"""What is asked of the results, and the checks that it can be asked of them."""
 
 import contextlib
 import math
@@ -9,6 +9,8 @@ from numbers import Real
 from typing import Any
 
 from simverdict.errors import InputError
+from simverdict.results import MOST_PAIRED, Results, Series
+from simverdict.words import listed
 
 _LIMIT = re.compile(r"(.*[^<>=\s])\s*([<>≤≥])=?\s*([^<>=\s]+?)(?:\s*(?:\+/?-|±)\s*(\S+))?")
 
@@ -28,6 +30,18 @@ def _for_each(flag: str, given: list[Any], measures: int) -> list[Any]:
             "give it once, or once for each --value"
         )
     return given * (measures // len(given))
+
+
+def _check_warmup(warmup: float, name: str, runs: Sequence[Series]) -> None:
+    timed = runs[0].times is not None
+    end = min(len(run.values) - 1 if run.times is None else run.times[-1] for run in runs)
+    if not timed and warmup != int(warmup):
+        raise InputError(f"--warmup {warmup:g} counts rows; if it is a time, name that with --time")
+    if warmup >= end:
+        raise InputError(
+            f"--warmup {warmup:g} leaves nothing of a run of {name!r}, which "
+            + (f"ends at time {end:g}" if timed else f"has {end + 1:,} rows")
+        )
 
 
 @dataclass(frozen=True)
@@ -155,6 +169,46 @@ class Question:
                 "--delta, the smallest difference that matters, must be positive and finite, "
                 f"not {self.delta!r}"
             )
+
+    @property
+    def from_study(self) -> bool:
+        """Whether a study asks it, so that a procedure chooses the number of replications."""
+        return bool(self.procedure)
+
+    @property
+    def error_rate(self) -> float:
+        """One minus the confidence level of the intervals."""
+        return self.procedure.get("alpha", self.alpha)
+
+    @property
+    def timed(self) -> bool:
+        """Whether the study's budget is a time."""
+        return isinstance(self.procedure.get("budget"), str)
+
+    def check(self, results: Results) -> None:
+        """Raise an `InputError` if these results from a file cannot answer the question."""
+        if results.paired and (k := len(results.names)) > MOST_PAIRED and not self.accuracy:
+            raise InputError(
+                f"--block keeps a table of all pairs, so it takes at most {MOST_PAIRED:,} systems, "
+                f"not {k:,}; pick a shortlist with --where, or leave --block out to screen them all"
+            )
+        if self.accuracy and self.accuracy.quantile and results.summarised:
+            raise InputError(
+                "--quantile needs the replications, and this table has only n, mean and sd"
+            )
+        if self.effects and not results.is_grid:
+            factors = results.distinct_factors
+            cells = math.prod(len(set(own)) for own in factors.values())
+            raise InputError(
+                "--effects needs two or more factors; name the column of each with --system"
+                if len(factors) < 2
+                else f"--effects needs one system for each of the {cells:,} combinations of "
+                f"{listed(factors)}, and there are {len(results.names):,}; pick a complete grid "
+                "with --where"
+            )
+        for systems in results.series.values() if self.warmup else ():
+            for name, runs in zip(results.names, systems, strict=True):
+                _check_warmup(self.warmup or 0, name, runs)
 
     @property
     def _given(self) -> list[Any]:

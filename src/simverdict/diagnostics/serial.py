@@ -10,13 +10,50 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 import numpy as np
-import pandas as pd
 
-from simverdict.readers.tables.table import Floats
+from simverdict.diagnostics.duplicates import is_cyclic
+from simverdict.procedures.checks import ranks
+from simverdict.results import Finding, Floats, Results, RowOrder
 
 LEVEL = 0.002
 _ORDERS, _BATCH = 2000, 50
 _FEWEST, _MOST, _IN_ALL = 5, 2000, 20_000
+_MOST_SYSTEMS = 1000  # that are tested, at even steps
+
+
+def findings(results: Results, copied: Sequence[int]) -> list[Finding]:
+    """Test whether the objective's values can be taken for independent replications.
+
+    Systems that are among the `copied` and repeat in a cycle are left out, as the cause is known.
+    """
+    measure, k = results.measure or "", len(results.names)
+    orders = results.row_order.get(measure) or [RowOrder()] * k
+    systems = range(0, k, -(-k // _MOST_SYSTEMS))
+    series, sorters = [], []
+    for i in systems:
+        rows = window(len(results.values[i]), len(systems))
+        tested = rows if (made := orders[i].made) is None else made[rows]
+        series.append(results.values[i][tested])
+        sorters.append(None if (other := orders[i].sorted_by) is None else other[tested])
+    ordered = [is_sorted(own, orders[i].files) for i, own in zip(systems, series, strict=True)]
+    is_log = any(own.code == "parts_of_a_run" for own in results.findings)
+    # A table sorted by one system or output gives the others a trend.
+    first = next((v for v, o in zip(series, ordered, strict=True) if o and np.ptp(v) > 0), None)
+    sorters = [None if is_log else first if own is None else own for own in sorters]
+    if results.paired and k > 1 and not np.ptp(results.n) and not all(ordered):
+        series = list(series - np.mean(series, axis=0))  # blocks may differ in any way
+        ordered = [is_sorted(values) for values in series]
+    left_out = {i for i in copied if is_cyclic(results.values[i])}
+    at = [j for j, i in enumerate(systems) if orders[i].testable and i not in left_out]
+    at = [j for j in at if not ordered[j]]
+    if found := correlation([series[j] for j in at], [sorters[j] for j in at]):
+        code = "serial_correlation" if results.numbered else "one_run"
+        worst = results.names[systems[at[found[0]]]]
+        return [Finding(code, [worst], measure, {"autocorrelation": found[1]})]
+    rising = [values for values, own in zip(series, ordered, strict=True) if own]
+    if not is_log and not results.numbered and is_total(rising):
+        return [Finding("running_total", measure=measure)]
+    return []
 
 
 def is_sorted(values: Floats, pieces: int = 1) -> bool:
@@ -82,17 +119,19 @@ def correlation(
 
 def _scores(values: Floats, sorter: Floats | None) -> Floats:
     """Ranks about their mean, or about what the sorter explains, scaled to unit length."""
-    ranks = pd.Series(values).rank().to_numpy()
+    scores = ranks(values)
     if sorter is None:
-        ranks = ranks - ranks.mean()
-    elif len(sorter) == len(ranks) and len(np.unique(sorter)) <= len(ranks) / 5:
-        ties = pd.Series(ranks).groupby(sorter)
-        ranks = ((ranks - ties.transform("mean")) / ties.transform("std")).fillna(0).to_numpy()
+        scores = scores - scores.mean()
+    elif len(sorter) == len(scores) and len(np.unique(sorter)) <= len(scores) / 5:
+        _, group, sizes = np.unique(sorter, return_inverse=True, return_counts=True)
+        scores = scores - (np.bincount(group, scores) / sizes)[group]
+        sd = np.sqrt(np.bincount(group, scores**2) / np.maximum(sizes - 1, 1))[group]
+        scores = np.divide(scores, sd, out=np.zeros(len(scores)), where=sd > 0)
     else:
-        place = np.linspace(-1, 1, len(ranks))
-        ranks = ranks - np.polyval(np.polyfit(place, ranks, 3), place)
-    size = np.linalg.norm(ranks)
-    return ranks / size if size > 1e-6 else np.zeros(len(ranks))
+        place = np.linspace(-1, 1, len(scores))
+        scores = scores - np.polyval(np.polyfit(place, scores, 3), place)
+    size = np.linalg.norm(scores)
+    return scores / size if size > 1e-6 else np.zeros(len(scores))
 
 
 def _statistic(groups: list[Floats], orders: np.ndarray) -> Floats:

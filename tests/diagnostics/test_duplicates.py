@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from simverdict.simulation.repeats import copied, varies
+from simverdict.diagnostics.duplicates import with_copies
+from simverdict.diagnostics.variation import varies
 
 
 def printed(values):
@@ -25,6 +26,7 @@ SOUND = {
     "printed shares": lambda rng, n: printed(rng.poisson(2, n) / (3 + rng.poisson(4, n))),
     "discounted": lambda rng, n: np.pi * 0.93 ** rng.poisson(6, n),
     "logarithm": lambda rng, n: np.log1p(rng.poisson(6, n)),
+    "sorted counts": lambda rng, n: np.sort(rng.poisson(1, n)),
     "root": lambda rng, n: np.sqrt(rng.poisson(6, n)),
     "rate": lambda rng, n: np.pi / (1 + rng.poisson(6, n)),
 }
@@ -41,8 +43,8 @@ COPIES = {
 
 def flagged(draw, n, systems=2, trials=20):
     rng = np.random.default_rng(n)
-    studies = ({f"{i}": draw(rng, n).astype(float) for i in range(systems)} for _ in range(trials))
-    return sum(bool(copied(data)) for data in studies)
+    studies = ([draw(rng, n).astype(float) for _ in range(systems)] for _ in range(trials))
+    return sum(bool(with_copies(data)) for data in studies)
 
 
 @pytest.mark.parametrize("kind", SOUND)
@@ -58,8 +60,9 @@ def test_copies_are_found(kind):
 
 def test_one_faulty_system_among_many_is_named():
     rng = np.random.default_rng(1)
-    data = {f"{i}": rng.normal(size=40).clip(0) for i in range(2000)}
-    assert copied(data | {"777": COPIES["ten seeds"](rng, 40)}) == ["777"]
+    data = [rng.normal(size=40).clip(0) for _ in range(2000)]
+    data[777] = COPIES["ten seeds"](rng, 40)
+    assert with_copies(data) == [777]
 
 
 def test_rounding_is_no_variation():

@@ -1,0 +1,113 @@
+"""The statistics of one measure, which the tests and the procedures share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from simverdict.diagnostics.variation import is_constant
+from simverdict.procedures import Shape, Summary, is_binary
+from simverdict.results import Floats, Results, Statistics, Values
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """The objective of some results. Each statistic is computed once, when it is first used."""
+
+    results: Results
+
+    @property
+    def name(self) -> str:
+        return self.results.measure or ""
+
+    @property
+    def delta(self) -> float:
+        """The smallest difference in this measure that matters, or 0 if none was given."""
+        return 0.0
+
+    def _about(self, name: str) -> Self:
+        return replace(self, results=self.results.about(name))
+
+    @cached_property
+    def _others(self) -> dict[str, Self]:
+        return {name: self._about(name) for name in self.results.measures if name != self.name}
+
+    def about(self, name: str) -> Self:
+        """Return the same results with another measure as their objective."""
+        return self if name == self.name else self._others[name]
+
+    @property
+    def measures(self) -> list[Self]:
+        """Every measure of the results, this one first."""
+        return [self, *self._others.values()]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(self.results.names)
+
+    def named(self, positions: Iterable[int]) -> list[str]:
+        return [self.results.names[i] for i in positions]
+
+    def where(self, mask: Floats | bool) -> list[str]:
+        """Return the names of the systems for which `mask` is true."""
+        return self.named(np.flatnonzero(mask))
+
+    @property
+    def paired(self) -> bool:
+        return self.results.paired
+
+    @property
+    def values(self) -> Values:
+        """The replications. A subclass may subtract an offset that they all share."""
+        return self.results.values
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """The `(k, n)` replications that every system has."""
+        if isinstance(self.values, np.ndarray):
+            return self.values
+        n = self.results.n.min()
+        return np.array([values[:n] for values in self.values])
+
+    @cached_property
+    def summary(self) -> Summary:
+        """The sizes, means and variances of `values`."""
+        if isinstance(given := self.results.objective, Statistics):
+            return Summary.of_statistics(given.n, given.mean, given.sd)
+        return Summary.of_samples(self.values)
+
+    @cached_property
+    def means(self) -> Floats:
+        """The sample means, with any offset that `values` lacks."""
+        whole = self.results.summarised or self.values is self.results.values
+        return (self.summary if whole else Summary.of_samples(self.results.values)).mean
+
+    @cached_property
+    def constant(self) -> Floats:
+        """Which systems vary by no more than rounding error."""
+        return is_constant(self.summary.sd, self.means, self.delta)
+
+    @property
+    def fixed(self) -> bool:
+        """Whether the measure varies only between systems, as a cost does."""
+        return bool(self.constant.all() and np.ptp(self.means) > 0)
+
+    @cached_property
+    def binary(self) -> bool:
+        """Whether every replication of every system is 0 or 1."""
+        results = self.results
+        return not (results.summarised or results.series) and all(map(is_binary, results.values))
+
+    @property
+    def is_share(self) -> bool:
+        """Whether a constant 0 or 1 may be read as an event that has not happened yet."""
+        return self.binary and self.results.draws is not False
+
+    @cached_property
+    def shape(self) -> Shape:
+        """The skewness, and which constants may hide a rare event: not a share's or a cost's."""
+        found = Shape() if self.results.summarised else Shape.of_samples(self.values)
+        unseen = self.constant & (not self.binary and not self.fixed)
+        return Shape(np.where(self.constant, 0, found.skewness), self.binary, unseen)

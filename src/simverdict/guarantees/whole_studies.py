@@ -1,0 +1,117 @@
+"""Experiments that take each repeat through `decision.stages`, exactly as `simverdict run` does.
+
+They include the diagnostics and the policy, so a repeat fails only if its answer is guaranteed and
+wrong. The share of answers whose guarantee is withheld is given beside that.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from simverdict.decision import stages
+from simverdict.decision.answer import Answer, Rows, Selection
+from simverdict.decision.registry import Settings, declared
+from simverdict.guarantees.inference import LEVELS, barely_best
+from simverdict.guarantees.scenarios import DELTA, PILOT, Array, K, Sampler, SimulatedTape, Trait
+from simverdict.guarantees.selection import SLIPPAGE, settings_of
+from simverdict.guarantees.trials import Experiment, Trials
+from simverdict.question import Accuracy, Question
+from simverdict.results import Results
+
+QUANTILE = 0.9
+
+
+def answer(settings: Settings, tape: SimulatedTape, output: Callable[[Array], Array]) -> Answer:
+    """Run one study on the replications of a tape that has a single repeat."""
+    procedure, scenario = declared(settings), tape.sampler.scenario
+    wanted = map(settings.get, ("absolute", "relative", "quantile"))
+    accuracy = Accuracy(*wanted) if procedure.goal == "estimate" else None
+    names, question = (
+        list(map(str, range(scenario.k))),
+        Question(procedure=settings, accuracy=accuracy),
+    )
+    paired = procedure.crn and Trait.INDEPENDENT not in scenario.traits
+
+    def fetch(least: Sequence[int], *_: Any) -> Array:
+        return output(tape.first(max(least) + PILOT)[0])
+
+    def results(sizes: Sequence[int]) -> Results:
+        values = [row[:n] for row, n in zip(fetch(sizes), sizes, strict=True)]
+        return Results(names, {"value": values}, {"x": LEVELS[: scenario.k].tolist()}, paired)
+
+    sizes = stages.rounds(results([settings["pilot"]] * scenario.k), question, fetch)
+    return stages.decide(results(sizes), question)
+
+
+@dataclass(frozen=True, eq=False)
+class WholeStudy:
+    """A study of systems with these true `means`, and a test of whether an answer `is_right`."""
+
+    settings: Settings
+    means: Array
+    is_right: Callable[[Answer], bool]
+    output: Callable[[Array], Array] = np.asarray
+
+    def __call__(self, sampler: Sampler) -> Trials:
+        one, rows = replace(sampler.first(len(self.means)), repeats=1), []
+        for _ in range(sampler.repeats):
+            found = answer(self.settings, SimulatedTape(one, self.means), self.output)
+            # A spent budget still claims a bound, which is what `is_right` then judges.
+            withheld = found.data_are_doubted
+            rows.append((withheld or self.is_right(found), found.results.n.mean(), withheld))
+        success, n, withheld = np.transpose(rows)
+        return Trials(success > 0, n, withheld=withheld)
+
+
+def _cover(rows: Rows, truth: Any) -> bool:
+    each = zip(rows, np.broadcast_to(truth, len(rows)), strict=True)
+    return all(row["lower"] <= value <= row["upper"] for row, value in each)
+
+
+def _best_or_bounded(found: Answer) -> bool:
+    verdict = found.verdict
+    assert isinstance(verdict, Selection)
+    bound = 0 if verdict.finished else verdict.shortfall
+    return -SLIPPAGE[int(verdict.best or 0)] <= bound
+
+
+def selection(name: str, **given: Any) -> Experiment:
+    return WholeStudy(settings_of(name, **given), SLIPPAGE, _best_or_bounded)
+
+
+def intervals(name: str, table: str, **given: Any) -> Experiment:
+    """All the intervals in a table of differences must hold, when the means are equal."""
+    return WholeStudy(settings_of(name, **given), np.zeros(K), lambda a: _cover(a.tables[table], 0))
+
+
+def with_the_best() -> Experiment:
+    means, truth = barely_best(K)
+    return WholeStudy(settings_of("mcb"), means, lambda a: _cover(a.tables["mcb"], truth))
+
+
+def slope() -> Experiment:
+    settings = settings_of("metamodel", factor="x", absolute=DELTA / 4)
+    return WholeStudy(settings, LEVELS, lambda a: _cover(a.tables["coefficients"][1:], 1))
+
+
+def _precise(sampler: Sampler, mean: float, truth: float, output: Any, **goal: float) -> Trials:
+    def is_right(found: Answer) -> bool:
+        return _cover(found.tables["systems"], truth)
+
+    return WholeStudy(settings_of("precision", **goal), np.array([mean]), is_right, output)(sampler)
+
+
+def precise_mean(sampler: Sampler) -> Trials:
+    return _precise(sampler, 10 * DELTA, 10 * DELTA, np.asarray, relative=0.05)
+
+
+def precise_share(sampler: Sampler) -> Trials:
+    limit = sampler.scenario.quantile(QUANTILE)
+    return _precise(sampler, 0, 1 - QUANTILE, lambda x: 1.0 * (x > limit), absolute=0.05)
+
+
+def precise_quantile(sampler: Sampler) -> Trials:
+    truth = sampler.scenario.quantile(QUANTILE)
+    return _precise(sampler, 0, truth, np.asarray, absolute=DELTA, quantile=QUANTILE)

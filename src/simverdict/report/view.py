@@ -1,0 +1,150 @@
+"""An answer's JSON, arranged for its tables, plots and pages."""
+
+from functools import cached_property
+from typing import Any
+
+from simverdict.report.wording.records import Record, Rows
+from simverdict.words import amounts, fixed, label, listed, percent, quoted, sentence
+
+F_TESTS = ("anova", "blocks", "welch")
+
+
+def name_in(row: Record) -> str:
+    return row["name"] if "name" in row else row["system"]
+
+
+def warnings(record: Record) -> list[str]:
+    """Return the warnings of a plan or an answer, without the reasons that its headline gives."""
+    found = (own["message"] for own in record.get("findings", []) if own["effect"] == "warning")
+    return list(dict.fromkeys(found))
+
+
+class View:
+    """`record` is `compare --json` or result.json. A study also has its `plan` and its `Study`.
+
+    A number that is not finite may be None in either record, as JSON has it.
+    """
+
+    def __init__(self, record: Record, plan: Record | None = None, study: Any = None) -> None:
+        self.record, self.plan, self.study = record, plan or {}, study
+        self.best: str | None = record["best"]
+        # Release 0.1.0 stored no such field.
+        self.guaranteed: bool = record.get("guaranteed", True)
+        self.from_file = "input" in record
+        self.level = percent(record["confidence"])
+        self.measure = label(record["measure"] or "value", 30)
+        self.marks = "''" if self.from_file else "“”"
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """Each system's place, from 0: the chosen one, then the others from the best mean on."""
+        if "precision" in self.record:
+            return {own["name"]: place for place, own in enumerate(self.record["systems"])}
+        sign = -1 if self.record["direction"] == "max" else 1
+        systems = sorted(
+            self.record["systems"], key=lambda own: (own["name"] != self.best, sign * own["mean"])
+        )
+        names = self.record.get("ranking") or [own["name"] for own in systems]
+        return {name: place for place, name in enumerate(names)}
+
+    def best_first(self, rows: Rows) -> Rows:
+        return sorted(rows, key=lambda row: self.places[name_in(row)])
+
+    @cached_property
+    def systems(self) -> Rows:
+        return self.best_first(self.record["systems"])
+
+    @cached_property
+    def amount(self) -> Any:
+        """The function that writes a mean or a difference with as many digits as it deserves."""
+        differences = self.record.get("mcb") or self.record.get("against_chosen", [])
+        return amounts(self.systems + differences)
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        return {"lower": ("lower", self.amount), "upper": ("upper", self.amount)}
+
+    @property
+    def tables(self) -> dict[str, Rows]:
+        """Every table of the record, and its F-tests as one more."""
+        tables = {
+            key: rows
+            for key, rows in self.record.items()
+            if isinstance(rows, list) and (key == "tukey" or (rows and isinstance(rows[0], dict)))
+        }
+        tables.pop("findings", None)
+        if "runs" in tables:
+            tables["runs"] = [
+                {"run": i, "macro": run["macro"], "micro": run["micro"], **row}
+                for i, run in enumerate(tables["runs"], 1)
+                for row in run["systems"]
+            ]
+        tests = [{"test": key, **self.record[key]} for key in F_TESTS if key in self.record]
+        return tables | ({"tests": tests} if tests else {})
+
+    @property
+    def title(self) -> str:
+        if "precision" in self.record:
+            return "How precise is the estimate?"
+        return f"Which system {'that meets the targets ' * ('targets' in self.record)}is best?"
+
+    def promise(self, text: str) -> str:
+        """Return what is said of a table's intervals, if they hold. A spent budget leaves them."""
+        withheld = {f["code"] for f in self.record.get("findings", []) if f["effect"] == "withheld"}
+        holds = self.guaranteed or withheld == {"budget_spent"}
+        return text if holds else "The intervals are nominal, with no guarantee."
+
+    def headline(self) -> list[str]:
+        """The answer in plain words, a paragraph an item. The lack of a guarantee comes first."""
+        said = [self.record["decision"], self.record["guarantee"]]
+        said = said if self.guaranteed else said[::-1]
+        return [*said, *filter(None, [self.record.get("advice"), self._front()])]
+
+    def _front(self) -> str:
+        if "could_be_pareto" not in self.record:
+            return ""
+        directions, front = self.record["directions"], self.record["could_be_pareto"]
+        ends = listed(f"{'high' if d == 'max' else 'low'} {name}" for name, d in directions.items())
+        names = quoted(sorted(front, key=self.places.__getitem__), self.marks)
+        everyone = len(front) == len(self.systems) > 1
+        names = f"any of the {len(front):,} systems" if everyone else names
+        text = f"For {ends} together, {names} could be on the Pareto front"
+        doubted = self.record.get("measures_doubts")
+        if len(front) < len(self.systems):
+            sure = self.guaranteed and not doubted
+            text += f"; {f'with {self.level} confidence' if sure else 'it seems that'} no other is"
+        if doubted:
+            text += ". The intervals behind this have no guarantee"
+        if self.from_file and len(set(directions.values())) == 1:
+            text += ". Where the measures pull different ways, give --best once for each --value"
+        return text + "."
+
+    def warnings(self) -> list[str]:
+        return warnings(self.record)
+
+    def reading(self) -> list[str]:
+        """What was read from a file, and what was left out; or what was chosen for a study."""
+        if not self.from_file:
+            return self.record.get("notes", [])
+        read, sizes = self.record["input"], [own["n"] for own in self.systems]
+        each = " to ".join(map(fixed, sorted({min(sizes), max(sizes)})))
+        pairing = f"paired by '{self.record.get('block') or 'row'}'"
+        of = f" of '{read['measure']}'" if read["measure"] else ""
+        counts = f": {len(sizes):,} systems with {each} each" if len(sizes) > 1 else ""
+        how = pairing if self.record["paired"] else "taken as independent"
+        what = f"{sum(sizes):,} values{of}{counts}, {how}."
+        if series := self.record.get("series", [])[: len(sizes)]:
+            rows, runs = (sum(own[key] for own in series) for key in ("observations", "runs"))
+            how = f"{runs:,} runs, {how}" if runs > 1 else "one run"
+            of = f" of '{series[0]['measure']}'" if series[0]["measure"] else ""
+            what = f"{rows:,} values{of} in {how}."
+        return [sentence(f"read {read['source']}"), what, *map(sentence, read["notes"])]
+
+    def chosen(self, row: Record) -> bool:
+        """Whether a row's system could be the best or, after a selection, was selected."""
+        return name_in(row) in self._chosen
+
+    @cached_property
+    def _chosen(self) -> set[str]:
+        found = self.record.get("could_be_best") or self.record.get("selected")
+        return set(found if found and self.guaranteed else filter(None, [self.best]))

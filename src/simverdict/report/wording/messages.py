@@ -1,0 +1,334 @@
+"""Each finding in words: what was found, and what to do about it.
+
+A message is a clause that can follow "No guarantee:". `words.sentence` makes it stand alone.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from simverdict.decision import registry
+from simverdict.question import Question
+from simverdict.results import Finding, Results
+from simverdict.words import ONE_RUN, SEED_FIX, figure, listed, percent, quoted
+
+# From about this many replications on, a mean is close to normal even if its values are not.
+_MANY, _MOST_SETS = 40, 10
+_TOO_SHORT = {
+    "few": "too few observations follow the warm-up",
+    "drifting": "the output still drifts after the warm-up, and may have no steady state",
+    "correlated": "even long batches of it are correlated",
+    "memory": "it remembers its start for too much of a run",
+    "queue": "it is skewed and persistent, as a queue is, whose rare busy spells decide the mean",
+    "rare": "its mean rests on events that came in only a few spells",
+}
+
+
+@dataclass(frozen=True)
+class Context:
+    """The results and the question that a sentence is about."""
+
+    results: Results
+    question: Question
+
+    @property
+    def from_study(self) -> bool:
+        return self.question.from_study
+
+    def quoted(self, *names: str) -> str:
+        """Write systems in a sentence. Those of a file are quoted as its flags are."""
+        return quoted(names, "“”" if self.from_study else "''")
+
+    @property
+    def budget(self) -> str:
+        given = self.question.procedure["budget"]
+        return f"the budget of {given if self.question.timed else f'{given:,} replications'}"
+
+    @property
+    def half_width(self) -> str:
+        """The half-width that a study of differences aims for."""
+        given = self.question.procedure
+        if "absolute" in given:
+            return figure(given["absolute"])
+        return f"{percent(given['relative'])} of its estimate"
+
+    @property
+    def seed_fix(self) -> str:
+        return SEED_FIX.get(self.results.model, "Give each replication a seed of its own")
+
+
+def _values(found: Finding, about: Context) -> str:
+    """Such as "the values of 'a'", with the measure if there are several."""
+    measure = f"{found.measure} " * (len(about.results.measures) > 1)
+    return f"the {measure}values of {about.quoted(*found.systems)}"
+
+
+def _correlated(found: Finding, about: Context) -> str:
+    lag = f"lag-1 autocorrelation {found.numbers['autocorrelation']:.2f}"
+    fault = f"{_values(found, about)} are serially correlated ({lag})"
+    if found.code == "one_run":
+        return (
+            f"{fault}, like the steps or customers of one run, so they are not independent "
+            f"replications; {ONE_RUN}; if the rows come from several runs, give --per-run, and "
+            "--run for their column"
+        )
+    if about.from_study:
+        return (
+            f"{fault}, so the replications are not independent; check that the model keeps nothing "
+            "from one call to the next, and does not depend on the replication's number. Chance "
+            "does this to about 1 sound study in 500, and another seed then removes it"
+        )
+    return (
+        f"{fault}, though they are numbered as replications; start each run afresh and check that "
+        f"no input changes between them, or {ONE_RUN}"
+    )
+
+
+def _parts_of_a_run(found: Finding, about: Context) -> str:
+    sign = (
+        found.detail or "the values rise too evenly for sorted replications, like a running total"
+    )
+    return (
+        f"the rows look like parts of a run, not replications ({sign}); name the runs with --run "
+        f"and --per-run, or {ONE_RUN}"
+    )
+
+
+def _duplicates(found: Finding, about: Context) -> str:
+    fault = (
+        f"{_values(found, about)} include copies of one another, as when runs share a seed, or "
+        f"take it from the clock or from a short list. {about.seed_fix}"
+    )
+    if not about.from_study:
+        return f"{fault}, or give --independent if the measure has only a few possible values"
+    return (
+        f"{fault}; in a block, every replication needs random numbers of its own. If the model "
+        "truly has only these few outcomes, round them to four decimals"
+    )
+
+
+def _constant(found: Finding, about: Context) -> str:
+    results, reference = about.results, found.numbers.get("reference")
+    where = " in the pilot" * (found.code == "constant_pilot")
+    more = "raise pilot" if about.from_study else "make more replications"
+    rare = f"But a rare event may not have happened yet: {more} until it shows several times"
+    if reference is not None:
+        return (
+            f"the difference of {about.quoted(reference)} from {about.quoted(*found.systems)} is "
+            f"constant{where}. That is exact if the systems differ by a fixed amount. {rare}"
+        )
+    fault = f"{_values(found, about)} are constant{where}"
+    if found.effect == "note" or any(own.code == "seed_reset" for own in results.findings):
+        return fault
+    cause = {
+        None: f". That is exact if nothing in them is random. {rare}. Or the model may fix its "
+        "seed: give each replication its own seed",
+        True: ", although the model draws from its seed. That points to a rare event: raise pilot "
+        "or batch until it shows several times",
+        False: ", and the model draws nothing from its seed, so this is not a rare event. They are "
+        f"true constants, or else a generator of the model's own has a fixed seed. {about.seed_fix}",
+    }[found.numbers["draws"]]
+    if len(found.systems) == len(results.names) or about.question.accuracy:
+        return fault + cause
+    how = "of the study" if about.from_study else "with --where"
+    return f"{fault}{cause}. To compare the rest, leave what is constant out {how}"
+
+
+def _skewed(found: Finding, about: Context) -> str:
+    fault = (
+        f"the {found.measure or 'value'} of {about.quoted(*found.systems)} is too skewed for so few "
+        "replications, as about one value makes most of its variance"
+    )
+    more = "raise pilot or budget to reach" if about.from_study else "try"
+    return (
+        f"{fault}; {more} {found.numbers['suggested_replications']:,} replications"
+        f"{' of each' * (len(found.systems) > 1)}, or make each run longer"
+    )
+
+
+def _too_short(found: Finding, about: Context) -> str:
+    runs, are = ("run", "is") if found.numbers["runs"] == 1 else ("runs", "are")
+    return (
+        f"the {runs} of {about.quoted(*found.systems)} {are} too short"
+        f"{f' for {found.measure}' * bool(found.measure)}: {_TOO_SHORT[found.numbers['reason']]}; "
+        f"try {found.numbers['growth']:,} times the length"
+    )
+
+
+def _batch_too_small(found: Finding, about: Context) -> str:
+    fix = f"raise budget to allow {found.numbers['replications']:,} or more"
+    if found.numbers["given"]:
+        fix = f"set batch to {found.numbers['wanted']:,}, or leave it out"
+    return f"the pilot is too skewed for batches of {found.numbers['batch']:,}; {fix}"
+
+
+def _spread(found: Finding, about: Context) -> str:
+    each = zip(found.systems, found.numbers["sd"], strict=True)
+    return "the standard deviation is " + listed(
+        f"{sd:.4g} for {about.quoted(n)}" for n, sd in each
+    )
+
+
+def _pooling(found: Finding, about: Context) -> str:
+    given, fix = about.question.procedure, "use rinott or kn"
+    if "rebatch" in given:
+        fix = f"{'raise batches' if given['rebatch'] else 'set rebatch: true'}, or {fix}"
+    elif "power" in given:
+        fix = "differences with method bonferroni does not pool them"
+    if found.effect == "withheld":
+        return f"the procedure pools the variances, but {_spread(found, about)}; {fix}"
+    p = found.numbers["p"]
+    return (
+        f"The variances differ (Bartlett's p = {p:.2g}), so the intervals are approximate; {fix}."
+    )
+
+
+def _unequal_variances(found: Finding, about: Context) -> str:
+    fault = f"The variances differ: {_spread(found, about)}."
+    tables = f"{'Welch and ' * all(found.numbers['sd'])}Games-Howell"
+    if about.results.paired:
+        fault, tables = "Some differences vary more than others.", "the paired Bonferroni intervals"
+    advice = (
+        f" The answer allows for that. Rely on {tables}, not on tables that pool the variances."
+    )
+    return fault + advice * (found.effect != "note")
+
+
+def _not_normal(found: Finding, about: Context) -> str:
+    advice = (
+        f" With {_MANY} or more replications each, the means are probably near enough to normal; "
+        "if the values are very skewed, average them in batches and compare again."
+        if found.numbers["replications"] >= _MANY
+        else " Take the confidence levels as rough, look for outliers, and make longer or more "
+        "runs, or average the replications in batches."
+    )
+    fault = f"The values of {about.quoted(*found.systems)} do not look normal."
+    return fault + advice * (found.effect != "note")
+
+
+def _pilot_not_normal(found: Finding, about: Context) -> str:
+    batches = "batch" in about.question.procedure
+    return (
+        f"The pilot of {about.quoted(*found.systems)} does not look normal (Shapiro–Wilk p = "
+        f"{found.numbers['p']:.2g}), which the procedure assumes; "
+        f"{'raise batch to average more replications' if batches else 'use it with care'}."
+    )
+
+
+def _identical(found: Finding, about: Context) -> str:
+    edges = list(pairwise(accumulate(found.numbers["sizes"], initial=0)))
+    first, *others = (about.quoted(*found.systems[a:b]) for a, b in edges[:_MOST_SETS])
+    rest = "".join(f", as have {names}" for names in others)
+    rest += f", and {len(edges) - _MOST_SETS:,} more sets" * (len(edges) > _MOST_SETS)
+    return f"{first} have identical values{rest}; check that they differ"
+
+
+def _looks_paired(found: Finding, about: Context) -> str:
+    key, sign = about.results.key, f"mean correlation {found.numbers['correlation']:.2f}"
+    sign = "the systems share seeds" if found.numbers["shared_seeds"] else sign
+    fault = f"the replications look paired ({sign}), as under common random numbers"
+    advice = (
+        ", but were compared as independent; if they are paired, --block "
+        f"{repr(key) if key else 'row'} gives a sharper answer"
+    )
+    return fault + advice * (found.effect != "note")
+
+
+def _seed_ignored(found: Finding, about: Context) -> str:
+    common = "there are no common random numbers, " * found.numbers["crn"]
+    return (
+        "The model ignores its seed, as Mesa and Ciw do by default: a replication made again gave "
+        f"another value. Its replications are valid if they are independent, but {common}replay "
+        "gives other values, and no other run, resumed or not, gives the same result. "
+        f"{about.seed_fix}."
+    )
+
+
+def _procedure_chosen(found: Finding, about: Context) -> str:
+    name = registry.declared(about.question.procedure).short_name
+    return f"No procedure was named. We chose the {name} procedure, because {found.detail}."
+
+
+def _few_replications(found: Finding, about: Context) -> str:
+    n = found.numbers["replications"]
+    return (
+        f"With as few as {n:,} runs of a system, events rarer than about 1 in "
+        f"{max(round(n / 3), 2):,} may be unseen."
+    )
+
+
+MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
+    "one_run": _correlated,
+    "serial_correlation": _correlated,
+    "running_total": _parts_of_a_run,
+    "parts_of_a_run": _parts_of_a_run,
+    "shared_numbers": lambda found, _: (
+        f"rows that differ in {found.detail} share replication numbers, so they may not be "
+        "independent; add --system or --where for that, or give --per-run mean"
+    ),
+    "duplicates": _duplicates,
+    "seed_reset": lambda _, about: (
+        "the model resets the seed of random or numpy.random, as salabim does by default, so what "
+        f"it draws there is the same in every replication; this is no rare event. {about.seed_fix}"
+    ),
+    "single_replication": lambda found, about: (
+        f"there is only one distinct run of {about.quoted(*found.systems)} (copies from one seed "
+        "count once), and a variance needs two; make several runs, each with a seed of its own"
+    ),
+    "run_too_short": _too_short,
+    "constant": _constant,
+    "constant_difference": _constant,
+    "constant_pilot": _constant,
+    "skewed": _skewed,
+    "batch_too_small": _batch_too_small,
+    "pooling_fails": _pooling,
+    "no_promise": lambda *_: "the procedure states no confidence level",
+    "budget_too_small": lambda found, about: (
+        f"The procedure needs {found.numbers['needed']:,} replications, more than {about.budget}. "
+        "Each system gets the same share of its further runs, and the answer may lack the guarantee."
+    ),
+    "budget_spent": lambda _, about: f"{about.budget} ran out before the procedure could end",
+    "reading": lambda found, _: found.detail,
+    "seed_ignored": _seed_ignored,
+    "tie": lambda found, about: (
+        f"{about.quoted(*found.systems)} are exactly tied for the best "
+        f"{found.numbers['statistic']}; the first is named"
+    ),
+    "identical_systems": _identical,
+    "looks_paired": _looks_paired,
+    "not_normal": _not_normal,
+    "unequal_variances": _unequal_variances,
+    "pairs_left_out": lambda found, _: (
+        f"the all-pairs tables are left out: their limit is {found.numbers['limit']} systems, and "
+        f"there are {found.numbers['systems']:,}; comparisons with the best and --control still apply"
+    ),
+    "pilot_not_normal": _pilot_not_normal,
+    "crn_harmful": lambda *_: (
+        "Common random numbers make the pilot's differences more variable, not less."
+    ),
+    "pooling_doubtful": _pooling,
+    "half_width_missed": lambda found, about: (
+        f"The half-width is above the target of {about.half_width} in {found.numbers['missed']} of "
+        f"the {found.numbers['intervals']} intervals; a larger pilot plans more surely."
+    ),
+    "procedure_chosen": _procedure_chosen,
+    "batched": lambda found, _: (
+        f"The pilot is skewed, so replications are averaged in batches of {found.numbers['batch']:,}."
+    ),
+    "pilot_will_grow": lambda *_: (
+        "Not all of the pilot varies yet; that is judged once it has grown."
+    ),
+    "time_budget": lambda *_: (
+        "The budget is a time, so how far the run gets depends on the machine."
+    ),
+    "few_replications": _few_replications,
+    "steady_state": lambda found, _: (
+        f"{'From one long run' if found.numbers['long'] else 'For a steady state'}, the level is "
+        "approximate."
+    ),
+}
+
+
+def message(finding: Finding, about: Context) -> str:
+    """Return the words for a finding."""
+    return MESSAGES[finding.code](finding, about)

@@ -1,0 +1,97 @@
+"""The headline of an estimate."""
+
+import math
+from collections.abc import Sequence
+
+from simverdict.decision.answer import Answer, Estimate, Estimates
+from simverdict.question import Accuracy
+from simverdict.report.wording.headlines import Headline, in_words
+from simverdict.report.wording.messages import Context
+from simverdict.words import amounts, figure, listed, mean_of, percent, sentence
+
+_MOST_SAID = 4
+
+
+def wanted(about: Context) -> str:
+    """Such as "a half-width of 0.1"."""
+    errors = (about.question.accuracy or Accuracy()).errors(len(about.results.measures))
+    texts = (figure(e["absolute"]) if "absolute" in e else percent(e["relative"]) for e in errors)
+    return f"a half-width of {listed(dict.fromkeys(texts))}"
+
+
+def _what(own: Estimate, answer: Answer) -> str:
+    """Such as "the mean wait"."""
+    measure, question = own.measure or "value", answer.question
+    if own.kind == "quantile" and question.accuracy:
+        return f"the {question.accuracy.quantile:g} quantile of {measure}"
+    if own.kind == "share":
+        return f"the share of replications in which {measure} is 1"
+    steady = bool(answer.results.series) and question.steady
+    return f"the {'steady-state ' * steady}{mean_of(measure)}"
+
+
+def _assumed(estimates: Sequence[Estimate], long: bool) -> str:
+    sides = [(e.upper - e.estimate, e.estimate - e.lower) for e in estimates if e.kind == "mean"]
+    said = " This assumes roughly normal replications."
+    if any(abs(up - down) > 0.005 * (up + down) for up, down in sides):
+        said = " This allows for the skewness that was seen, and is approximate."
+    unseen = " Output that never varied is taken as 0 or 1; a rare larger value is not bounded."
+    never = any(own.kind == "share" and own.sd == 0 for own in estimates)
+    return said * (bool(sides) and not long) + unseen * never
+
+
+def _advice(verdict: Estimates, answer: Answer, about: Context) -> str:
+    estimates, accuracy = verdict.estimates, answer.question.accuracy or Accuracy()
+    if verdict.further is None:
+        if accuracy.quantile and any(math.isinf(own.upper - own.lower) for own in estimates):
+            needed = f"{verdict.needed_for_quantile:,} replications"
+            needed = "longer runs" if answer.results.series else needed
+            return f"An interval with two finite ends needs {needed}."
+        if about.from_study:
+            return "With procedure precision, the runs go on until it is as narrow as you ask."
+        return (
+            "To find how many replications a narrower interval needs, give the half-width that you "
+            "want: --absolute 0.5, or --relative 0.1 for 10%."
+        )
+    goal, total = wanted(about), verdict.further
+    if not total:
+        return f"That meets {goal}{'' if about.from_study else ': no more is needed'}."
+    more = f"{total:,} more {'observation' if answer.long else 'replication'}{'s' * (total > 1)}"
+    more += " in all, as listed below" * (len(answer.results.names) > 1)
+    if accuracy.relative is not None and any(
+        e.further and e.lower < 0 < e.upper for e in estimates
+    ):
+        return (
+            f"The runs for {goal} cannot be projected, as an interval holds 0. Give "
+            f"{'' if about.from_study else '--'}absolute, a half-width in the unit of the values; "
+            "or, if the truth is not near 0, double the runs and ask again."
+        )
+    if all(own.projected for own in estimates):
+        return f"For {goal}, make about {more}. That is a projection: check it then."
+    why = "an interval has no end" if accuracy.quantile else "the estimate is 0"
+    return f"The runs for {goal} cannot be projected, as {why}; try {more}."
+
+
+@in_words.register
+def _estimates(verdict: Estimates, answer: Answer, about: Context) -> Headline:
+    estimates, names = verdict.estimates, answer.results.names
+    level, several = percent(1 - answer.question.error_rate), len(answer.results.measures) > 1
+    assumed, k = _assumed(estimates, answer.long), len(names)
+    if len(estimates) > _MOST_SAID or k > 1:
+        what = listed(dict.fromkeys(_what(own, answer) for own in estimates))
+        holds = "A system's intervals hold together" if several else "Each interval holds"
+        apart = " To compare the systems, use their differences, not these." * (k > 1)
+        systems = f"each of {k:,} systems" if k > 1 else about.quoted(*names)
+        statement = f"The table gives {what}, for {systems}."
+        guarantee = f"{holds} with confidence {level}.{assumed}{apart}"
+    else:
+        said, spans = [], []
+        for own in estimates:
+            amount = amounts([vars(own) | {"mean": own.estimate}])
+            said.append(f"{_what(own, answer)} is {amount(own.estimate)}")
+            subject = own.measure if several else "it"
+            spans.append(f"{subject} lies between {amount(own.lower)} and {amount(own.upper)}")
+        statement = sentence(listed(said))
+        guarantee = f"With {level} confidence {', and '.join(spans)}.{assumed}"
+    advice = "" if answer.data_are_doubted else _advice(verdict, answer, about)
+    return Headline(statement, guarantee, advice, statement)
