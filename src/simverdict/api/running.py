@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -56,24 +57,20 @@ def _outlook(driver: Driver, plan: Record) -> str:
     return f", {about}{sum(left):,} still to make.\nProjected time: {time} {where}."
 
 
-def _warm_up() -> None:
-    """Import what planning and reporting need, while this process only waits for its workers."""
-    import simverdict.decision.stages
-    import simverdict.report.figures
-    import simverdict.report.study  # noqa: F401
-    from simverdict.report.page import environment
-
-    for name in environment().list_templates(filter_func=lambda name: "/" not in name):
-        environment().get_template(name)
+def _warm_up(report: bool) -> None:
+    """Import what planning and the report need, while this process only waits for its workers."""
+    import_module("simverdict.decision.stages")
+    if report:
+        import_module("simverdict.report.figures")
+        environment = import_module("simverdict.report.page").environment()
+        for name in environment.list_templates(filter_func=lambda name: "/" not in name):
+            environment.get_template(name)
 
 
 def _pilot(driver: Driver, say: Say) -> Record:
     had_result = keeping.has_result(driver.out)
     try:
-        with ThreadPoolExecutor(1) as helper:
-            if not driver.study.builtin:  # which runs, and imports, in this process
-                helper.submit(_warm_up)
-            plan = driver.pilot(say)
+        plan = driver.pilot(say)
     except (InputError, RunError) as error:
         if had_result and "cannot write" not in str(error):
             warn(
@@ -131,6 +128,10 @@ def conduct(
             say(f"{text.plan(plan)}, and all that were needed have been made.")
             warn(plan["warnings"])
         else:
+            if not study.builtin:  # which runs, and imports, in this process
+                opened.enter_context(ThreadPoolExecutor(1)).submit(
+                    _warm_up, report and not pilot_only
+                )
             plan = _pilot(driver, say)
             say(text.plan(plan) + _outlook(driver, plan))
             warn(plan["warnings"])

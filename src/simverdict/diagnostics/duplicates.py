@@ -5,6 +5,7 @@ by itself. There are three signs of copies: the opening values come again in ord
 occurs equally often; or values with many digits repeat, and follow no pattern.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -68,7 +69,8 @@ def repeat_equally(values: Floats) -> bool:
     if len(distinct) < 4 or np.ptp(counts):
         return False
     places = (distinct[1:20] - distinct[0]) / np.ptp(distinct)
-    return not all(_is_fraction(place, 25 * len(distinct), 1e-9) for place in places)
+    coarse = all(_is_fraction(place, 25 * len(distinct), 1e-9) for place in places)
+    return not coarse and not _on_lattice(distinct[:_COMPARED])
 
 
 def _resolution(values: Floats) -> float:
@@ -78,12 +80,24 @@ def _resolution(values: Floats) -> float:
     return max(5 * 10.0 ** -next(printed, 16), 2.0**-23 * single, 1e-12)
 
 
-def _on_lattice(points: Floats, blur: float) -> bool:
-    """Whether points, each known to within `blur`, are a few whole steps apart."""
-    places, slack = (points - points.min()) / np.ptp(points), 4 * blur / np.ptp(points)
-    return bool(slack < 1e-5) and all(_is_fraction(place, 20, slack) for place in places.tolist())
+def _scaled(values: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Yield the values on each scale that may undo a function of a count, with their errors."""
+    error = _resolution(values)
+    for scale in (np.positive, np.square, np.reciprocal, np.log, np.exp):
+        yield scale(values), abs(scale(values * (1 + error)) - scale(values))
 
 
+@np.errstate(all="ignore")
+def _on_lattice(values: Floats) -> bool:
+    """Whether, on some scale, the values are a few whole steps apart."""
+    return any(
+        (slack := 4 * blur.max() / np.ptp(points)) < 1e-5
+        and all(_is_fraction(x, 20, slack) for x in ((points - points.min()) / np.ptp(points)))
+        for points, blur in _scaled(values)
+    )
+
+
+@np.errstate(all="ignore")
 def _has_pattern(distinct: Floats, counts: NDArray[np.intp]) -> bool:
     """Whether values lie as a function of counts does. Those of unrelated runs lie anywhere."""
     gaps = np.diff(distinct)
@@ -92,22 +106,18 @@ def _has_pattern(distinct: Floats, counts: NDArray[np.intp]) -> bool:
     common = distinct[np.argsort(-counts, kind="stable")[:_COMPARED]]
     error = _resolution(common)
     shares = (_is_fraction(v, 100, error * abs(v)) for v in common)
-    if sum(shares) > len(common) / 2:
+    if sum(shares) > len(common) / 2 or _on_lattice(common):
         return True
-    with np.errstate(all="ignore"):
-        for scale in (np.positive, np.square, np.reciprocal, np.log, np.exp):
-            points, blur = scale(common), abs(scale(common * (1 + error)) - scale(common))
-            if _on_lattice(points, blur.max()):
-                return True
-            first, second = np.triu_indices(len(points), 1)
-            order = np.argsort(lengths := abs(points[first] - points[second]))
-            lengths, slack = lengths[order], (blur[first] + blur[second])[order]
-            # Equal lengths mean nothing where the scale has crowded the points together.
-            clear = abs(np.log(abs(points / np.median(points)))) < 5
-            usable = (clear[first] & clear[second])[order] | (scale is np.positive)
-            lengths, slack = lengths[usable], slack[usable]
-            if (np.diff(lengths) <= slack[1:] + slack[:-1]).any():
-                return True
+    first, second = np.triu_indices(len(common), 1)
+    for i, (points, blur) in enumerate(_scaled(common)):
+        order = np.argsort(lengths := abs(points[first] - points[second]))
+        lengths, slack = lengths[order], (blur[first] + blur[second])[order]
+        # Equal lengths mean nothing where a changed scale has crowded the points together.
+        clear = abs(np.log(abs(points / np.median(points)))) < 5
+        usable = (clear[first] & clear[second])[order] | (i == 0)
+        lengths, slack = lengths[usable], slack[usable]
+        if (np.diff(lengths) <= slack[1:] + slack[:-1]).any():
+            return True
     return False
 
 
