@@ -1,16 +1,14 @@
 """`simverdict compare`: its cost on large files, and the errors of its serial test."""
 
 import json
-import os
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from harness import Row, same
+from harness import Row, cost_of, same
 
 from simverdict import InputError, readers
 
@@ -38,13 +36,12 @@ class Usage:
 
 def run(code: str, *arguments: object, status: int = 0) -> Usage:
     """The CPU time and peak memory of a fresh interpreter."""
-    command = [sys.executable, "-c", code, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
-        start_up, _, output = process.stdout.read().decode().partition("\n")
-        _, ended, usage = os.wait4(process.pid, 0)
-    same(os.waitstatus_to_exitcode(ended) == status, output[-300:])
-    unit = 1e6 if sys.platform == "darwin" else 1e3
-    return Usage(usage.ru_utime + usage.ru_stime, float(start_up), usage.ru_maxrss / unit, output)
+    with tempfile.TemporaryFile("w+") as printed:
+        cost = cost_of("-c", code, *map(str, arguments), stdout=printed, stderr=subprocess.STDOUT)
+        printed.seek(0)
+        start_up, _, output = printed.read().partition("\n")
+    same(cost.status == status, output[-300:])
+    return Usage(cost.processor, float(start_up), cost.megabytes, output)
 
 
 def write(path: Path, systems: int, n: int) -> list[float]:

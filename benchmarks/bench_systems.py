@@ -4,16 +4,13 @@
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from harness import Row, same
+from harness import Cost, Row, check_memory_readings, cost_of, same
 
 PILOT = 20
 MODEL = """
@@ -26,24 +23,13 @@ def slow(rng, mean):
 """
 
 
-@dataclass(frozen=True)
-class Cost:
-    wall: float
-    processor: float
-    megabytes: float
-
-
 def command(folder: Path, *words: str) -> Cost:
-    """The processor time is the workers' too, and the memory is that of the largest process."""
-    start = time.perf_counter()
     with (folder / "printed.txt").open("w") as out:
-        line = [sys.executable, "-m", "simverdict", *words]
-        process = subprocess.Popen(line, cwd=folder, stdout=out, stderr=subprocess.DEVNULL)
-        _, status, used = os.wait4(process.pid, 0)
-    process.returncode = status
-    same(status == 0, f"simverdict {' '.join(words)} failed")
-    megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Cost(time.perf_counter() - start, used.ru_utime + used.ru_stime, megabytes)
+        cost = cost_of(
+            "-m", "simverdict", *words, cwd=folder, stdout=out, stderr=subprocess.DEVNULL
+        )
+    same(cost.status == 0, f"simverdict {' '.join(words)} failed")
+    return cost
 
 
 def means_of(k: int, spread: float) -> np.ndarray:
@@ -108,6 +94,7 @@ def cores_row(procedure: str, delta: float) -> Row:
 
 
 def measure() -> list[Row]:
+    check_memory_readings()
     cores = [cores_row("envelope", 0.5), cores_row("kn++", 0.25)]
     return [*growth_rows("run"), *growth_rows("compare"), *cores]
 

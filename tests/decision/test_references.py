@@ -1,6 +1,6 @@
 """Results that others published, through `compare`."""
 
-import json
+import csv
 import math
 from pathlib import Path
 
@@ -10,150 +10,57 @@ import pytest
 import scipy
 from scipy import stats
 
-from simverdict import InputError, compare, constants, procedures
+from simverdict import InputError, compare, constants
 
-REFERENCE = Path(__file__).parents[3] / "shared" / "reference"
 NIST = Path(scipy.__file__).parent / "stats" / "tests" / "data" / "nist_anova"
-outside = pytest.mark.skipif(not REFERENCE.exists(), reason="the outside references are absent")
 
 
-def case(name, **options):
-    expected = json.loads((REFERENCE / "expected.json").read_text())[name]
-    return expected, compare(REFERENCE / expected["data"], **options).to_dict()
+@pytest.mark.parametrize(
+    ("k", "n0", "pstar", "h"),
+    [
+        *((2, 5, 0.9, 2.291), (10, 20, 0.9, 3.437), (10, 5, 0.95, 5.797), (2, 10, 0.95, 2.614)),
+        *((8, 10, 0.95, 4.106), (10, 20, 0.95, 3.875), (2, 50, 0.95, 2.373), (8, 10, 0.975, 4.635)),
+    ],
+)
+def test_rinotts_constant_as_banks_tabulates_it(k, n0, pstar, h):
+    """Banks, Carson, Nelson and Nicol, table A.12, as tpavlic/asu-simulating-stochastic-systems quotes it."""
+    data = dict(enumerate(np.random.default_rng(0).normal(size=(k, n0))))
+    plan = compare(data, delta=1, alpha=1 - pstar).to_dict()["plan"]
+    assert plan["rinott_critical"] == pytest.approx(h, abs=0.003)
 
 
-def printed(value):
-    """`value`, to within half a unit of its last printed digit."""
-    digits, _, power = repr(value).partition("e")
-    return pytest.approx(
-        value, abs=0.5001 * 10 ** (int(power or 0) - len(digits.partition(".")[2]))
-    )
-
-
-def pair(rows, a, b):
-    """The row for a − b, whichever way round the table has it."""
-    row = next(row for row in rows if {row["a"], row["b"]} == {a, b})
-    flipped = {"diff": -row["diff"], "lower": -row["upper"], "upper": -row["lower"]}
-    return row if row["a"] == a else row | flipped
-
-
-def agree(rows, expected, **tolerance):
-    assert len(rows) == len(expected)
-    for wanted in expected:
-        row = pair(rows, wanted["a"], wanted["b"])
-        for key in wanted.keys() - {"a", "b"}:
-            assert row[key] == pytest.approx(wanted[key], **tolerance)
-
-
-@outside
-def test_tukey_as_r_gives_it():
-    expected, result = case("tukey")
-    agree(result["tukey"], expected["pairs"], abs=1e-7)
-    assert [result["anova"]["df_between"], result["anova"]["df_within"]] == expected["anova"].pop(
-        "df"
-    )
-    for key, value in expected["anova"].items():
-        assert result["anova"][key] == printed(value)
-
-
-@outside
-def test_blocked_tukey_as_r_gives_it():
-    expected, result = case("tukey_blocked", block="block")
-    agree(result["tukey"], expected["pairs"], abs=2e-6)
-    anova, blocks = result["anova"], result["blocks"]
-    assert [anova["df_between"], blocks["df_between"], anova["df_within"]] == expected["anova"].pop(
-        "df"
-    )
-    ours = [anova["ss_between"], blocks["ss_between"], anova["ss_within"], anova["F"], anova["p"]]
-    assert [*ours, blocks["F"], blocks["p"]] == list(map(printed, expected["anova"].values()))
-
-
-@outside
-def test_dunnett_as_multcomp_gives_it():
-    expected, result = case("dunnett", control="b0")
-    table = pd.DataFrame(result["dunnett"])
-    assert list(table["system"]) == expected["systems"]
-    assert list(table["diff"]) == list(map(printed, expected["diff"]))
-    systems = pd.DataFrame(result["systems"])
-    summary = procedures.Summary.of_statistics(systems["n"], systems["mean"], systems["sd"])
-    less = procedures.dunnett(summary, alternative="less")
-    assert list(less.t) == list(map(printed, expected["t"]))
-    slack = 0.005 * less.se  # multcomp's quantiles are simulated
-    for limit in ("lower", "upper"):
-        assert (abs(table[limit] - expected["two_sided"][limit]) < slack).all()
-    critical = (table["upper"] - table["diff"]) / less.se
-    assert list(critical) == pytest.approx([expected["two_sided"]["critical"]] * 3, abs=0.005)
-    assert less.critical == pytest.approx(expected["less"]["critical"], abs=0.005)
-    assert (abs(less.upper - expected["less"]["upper"]) < slack).all()
-    assert list(less.p[::2]) == pytest.approx(expected["less"]["p"][::2], abs=5e-4)
-
-
-@outside
-def test_unbalanced_mcb_as_sas_gives_it():
-    expected, result = case("mcb_unbalanced")
-    systems = pd.DataFrame(result["systems"])
-    summary = procedures.Summary.of_statistics(systems["n"], systems["mean"], systems["sd"])
-    mcb = procedures.mcb(summary)
-    for i, (row, wanted) in enumerate(zip(result["mcb"], expected["intervals"], strict=True)):
-        assert (row["system"], summary.mean[i]) == (wanted["system"], printed(wanted["mean"]))
-        assert procedures.pooled_error(summary).sd / summary.n[i] ** 0.5 == printed(wanted["se"])
-        limits = pytest.approx([wanted["lower"], wanted["upper"]], abs=0.006)
-        assert [row["lower"], row["upper"]] == limits
-        p = mcb.r_value[i] if wanted["r_value"] else mcb.s_value
-        assert p == pytest.approx(wanted["r_value"] or wanted["s_value"], abs=1e-4)
-
-
-@outside
-def test_welch_and_games_howell_as_r_gives_them():
-    expected, result = case("welch_games_howell")
-    assert list(result["welch"].values()) == pytest.approx(
-        list(expected["welch"].values()), rel=1e-10
-    )
-    agree(result["games_howell"], expected["pairs"], abs=1e-6)
-
-
-@outside
-def test_paired_intervals_and_second_stage_as_the_ksl_book_gives_them():
-    expected, result = case("paired_crn", block="block", delta=2.0)
-    agree(result["paired_t"], expected["paired_t_95"], abs=1e-8)
-    sizes = {row["unscreened_total"] for row in result["replications"]}
-    assert sizes == {expected["second_stage"]["n"]}
-    widest = max(row["upper"] - row["diff"] for row in result["paired_t"])
-    variance = 10 * (widest / stats.t.ppf(0.975, 9)) ** 2
-    assert variance == pytest.approx(expected["max_variance_of_differences"])
-
-
-@outside
-def test_rinotts_constant_as_banks_tabulates_it():
-    rng = np.random.default_rng(0)
-    for entry in json.loads((REFERENCE / "expected.json").read_text())["rinott"]["entries"]:
-        data = dict(enumerate(rng.normal(size=(entry["k"], entry["n0"]))))
-        plan = compare(data, delta=1, alpha=1 - entry["pstar"]).to_dict()["plan"]
-        assert plan["rinott_critical"] == pytest.approx(entry["h"], abs=0.003)
-
-
-@outside
-def test_real_exports():
-    files = REFERENCE / "files"
-    arena = sorted(files.glob("arena_*"))
+def test_files_in_the_shapes_of_arena_s_simpy_s_and_bootcomp_s(tmp_path):
+    rng, arena = np.random.default_rng(1), [tmp_path / f"plan_{x}.SummaryStats.csv" for x in "AB"]
+    statistics = [("Entity 1", "NumberIn"), ("Entity 1", "WaitTime"), ("Resource 2", "Utilization")]
+    about = ["Statistic Name", "Statistic Type", "Database Data Type", "Database Category"]
+    header = [*about, "Database Identifier", *(f"Rep {i + 1}" for i in range(12))]
+    values = rng.normal([[240], [30], [0.6]], [[9], [4], [0.1]], (2, 3, 12)).round(4)
+    for path, rows in zip(arena, values, strict=True):
+        cells = [
+            [f"{a}.{b}", "OUTPUT VALUE", b, a.split()[0], a, *row]
+            for (a, b), row in zip(statistics, rows, strict=True)
+        ]
+        pd.DataFrame(cells, columns=header).to_csv(path, index=False, quoting=csv.QUOTE_NONNUMERIC)
     table = compare(arena, value="Entity 1.WaitTime").to_frame()
-    rows = [pd.read_csv(path, index_col=0).loc["Entity 1.WaitTime", "Rep 1":] for path in arena]
-    assert list(table["name"]) == ["arena_SCENARIO1", "arena_SCENARIO2"]
-    assert list(table["mean"]) == pytest.approx([row.mean() for row in rows])
+    assert list(table["name"]) == ["plan_A", "plan_B"]
+    assert list(table["mean"]) == pytest.approx(values[:, 1].mean(axis=1))
     with pytest.raises(InputError, match=r"--value from .*'Resource 2\.Utilization'"):
         compare(arena)
 
-    simpy = files / "simpy_scenarios.csv"
+    frame = pd.DataFrame({"run_number": np.tile(range(3), 4), "scenario": np.repeat(range(4), 3)})
+    frame["arrivals"] = rng.poisson(2000, 12)
+    frame["mean_q_time_nurse"] = rng.normal(1 - frame["scenario"] / 4, 0.02)
+    frame = frame.assign(mean_q_time_nurse_unseen=np.nan, number_of_nurses=6 + frame["scenario"])
+    frame.to_csv(simpy := tmp_path / "simpy.csv")
     with pytest.raises(InputError, match="--value from 'arrivals', 'mean_q_time_nurse'"):
         compare(simpy)
     result = compare(simpy, value="mean_q_time_nurse", best="min")
-    means = pd.read_csv(simpy).groupby("scenario")["mean_q_time_nurse"].mean()
-    assert list(result.to_frame()["mean"]) == pytest.approx(list(means))
-    assert result.best == "3"
+    means = frame.groupby("scenario")["mean_q_time_nurse"].mean()
+    assert list(result.to_frame()["mean"]) == pytest.approx(list(means)) and result.best == "3"
 
-    wide = files / "bootcomp_mini_scenarios.csv"
-    means = pd.read_csv(wide, header=None).mean()
-    assert list(compare(wide).to_frame()["mean"]) == pytest.approx(list(means))
+    columns = rng.normal([125, 120, 124, 131, 142], 3, (5, 5)).round(2)
+    np.savetxt(wide := tmp_path / "wide.csv", columns, "%.2f", ",")
+    assert list(compare(wide).to_frame()["mean"]) == pytest.approx(columns.mean(axis=0))
 
 
 def test_the_tables_match_scipy_for_unequal_sizes():

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,13 +7,15 @@ from pytest import approx
 from scipy import stats
 
 from simverdict import constants, guarantees, procedures
-from simverdict.guarantees import statements, table
+from simverdict.decision import choice, registry
+from simverdict.decision.methods import sequential
+from simverdict.guarantees import selection, statements, table, whole_studies
 from simverdict.guarantees.catalogue import GOALS
 from simverdict.guarantees.scenarios import SCENARIOS, SIGMA, K, SimulatedTape, Trait
 from simverdict.guarantees.trials import Streams, Trials
 
 REPEATS = 800
-EXPERIMENTS = {name: run for goal in GOALS.values() for name, (_, run) in goal.procedures.items()}
+EXPERIMENTS = {name: run for goal in GOALS for name, (_, run) in goal.procedures.items()}
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +33,67 @@ def test_every_promise_is_kept_within_its_assumptions(study):
     unproved = {"NSGS, within δ", "KN, within δ", "KN++, within δ"}
     assert {row["procedure"] for row in rows} == set(EXPERIMENTS) - unproved
     assert [row for row in rows if not row["holds"]] == []
+
+
+def test_whole_studies_seldom_withhold_the_guarantee_on_data_that_suit_them(study):
+    rows = [
+        row for row in study["rows"] if row["withheld"] is not None and row["within_assumptions"]
+    ]
+    repeats, withheld = np.array([(row["repeats"], row["withheld"]) for row in rows]).T
+    assert (
+        stats.binomtest(round(repeats @ withheld), int(repeats.sum()), 0.02, "greater").pvalue
+        > 0.01
+    )
+
+
+class Recorded(SimulatedTape):
+    """A tape that keeps to the observations which it has drawn."""
+
+    def summary(self, start, stop):
+        stop = np.broadcast_to(stop, self.drawn.shape[:-1])
+        inside = np.arange(start, self.drawn.shape[-1]) < stop[..., None]
+        means = self.drawn[..., start:].mean(axis=-1, where=inside)
+        return procedures.Summary.of_statistics(stop - start, means)
+
+    def block(self, active, start, least, most):
+        return self.drawn[..., start : start + 7][active]
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, own in registry.PROCEDURES.items() if own.method and own.load().select]
+)
+def test_many_repeats_at_once_select_what_a_study_selects_on_each(name):
+    sampler, settings = (
+        Streams(1, 4).sampler(name, SCENARIOS["normal"]),
+        selection.settings_of(name),
+    )
+    tape = Recorded(sampler, selection.SPREAD)
+    data = tape.first(1500)
+    together = registry.declared(settings).load().select(tape, settings, "max")
+    for i, own in enumerate(data):
+        one = SimulatedTape(replace(sampler, repeats=1), selection.SPREAD)
+        one.drawn = own[None]
+        answer = whole_studies.answer(settings, one, np.asarray)
+        assert answer.verdict.best == str(together.order[i, 0])
+        assert answer.results.n.tolist() == np.broadcast_to(together.n, data.shape[:2])[i].tolist()
+
+
+@pytest.mark.parametrize("row", ["KN++", "Chosen rule", "No procedure named"])
+def test_a_fault_in_the_loop_that_users_run_fails_its_rows(monkeypatch, row):
+    start = sequential._kn_start
+    monkeypatch.setattr(
+        sequential, "_kn_start", lambda x, given, *more: start(x, given | {"delta": 9}, *more)
+    )
+    assert EXPERIMENTS[row](Streams(1, 2500).sampler(row, SCENARIOS["normal"])).below(0.9, 100)
+
+
+def test_the_automatic_choice_is_the_one_that_users_get(monkeypatch):
+    def cost():
+        return EXPERIMENTS["Chosen rule"](Streams(1, 400).sampler("", SCENARIOS["normal"])).mean_n
+
+    before = cost()
+    monkeypatch.setattr(choice, "named", lambda given, *_: (given | {"name": "envelope"}, ""))
+    assert cost() > 2 * before
 
 
 def test_known_breaches_are_found(study):

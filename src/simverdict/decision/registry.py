@@ -8,12 +8,9 @@ of the guarantee and the guarantee study all read these declarations.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from simverdict.results import MOST_PAIRED
-
-if TYPE_CHECKING:
-    from simverdict.decision.method import Method
 
 Settings = Mapping[str, Any]
 # The kind of question, which is a column of the policy.
@@ -75,7 +72,8 @@ class Procedure:
     chooses_batch: bool = False
     variants: Sequence[tuple[Callable[[Settings], bool], Mapping[str, Any]]] = ()
 
-    def load(self) -> "Method":
+    def load(self) -> Any:
+        """Return its `decision.method.Method`."""
         module, name = self.method.rsplit(".", 1)
         return getattr(import_module(f"simverdict.decision.methods.{module}"), name)
 

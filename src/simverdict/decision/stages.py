@@ -17,7 +17,7 @@ from simverdict.results import Finding, Floats, Results
 
 
 def _method(case: Case) -> Method:
-    method = case.procedure.load()
+    method: Method = case.procedure.load()
     return budget.limited(method) if "budget" in case.settings and not method.rounds else method
 
 

@@ -42,6 +42,7 @@ SPHERICAL = NORMAL | Trait.SPHERICAL
 SHAPES = ("normal", "skewed")  # for one system, where nothing else differs between scenarios
 # These sequential procedures get only one in so many of the repeats.
 _ONE_IN = {"kn++": 2, "envelope": 10}
+CONFIDENCE = 1 - ALPHA
 of = pr.Summary.of
 
 # A procedure's assumptions, or None if nothing proves the promise, and its experiment.
@@ -130,23 +131,25 @@ _bonferroni = with_sizes(lambda x: pr.nelson_matejcik_size(x, DELTA, PSTAR, meth
 _envelope_bound = partial(selection.true_bound, registered(settings_of("envelope", budget=BUDGET)))
 _variance_order = partial(selection.variance_order, settings_of("variance_ranking"))
 
-GOALS = {
-    "mean": Goal(
-        "Estimate one mean",
-        1 - ALPHA,
-        {"t interval": (NORMAL, _t_interval)},
-    ),
-    "difference": Goal(
+BEST = Goal(
+    "Select the best",
+    PSTAR,
+    _selecting()
+    | {"Nelson–Matejcik, Bonferroni": (NORMAL, CorrectSelection(_bonferroni, SLIPPAGE))},
+)
+GOALS = [
+    Goal("Estimate one mean", CONFIDENCE, {"t interval": (NORMAL, _t_interval)}),
+    Goal(
         "Estimate one difference",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Two-sample t": (CLASSICAL, _differences("paired", 2, crn=False)),
             "Paired t": (NORMAL, _differences("paired", 2)),
         },
     ),
-    "equal_means": Goal(
+    Goal(
         "Test that all means are equal",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "F-test": (CLASSICAL, size(lambda x: pr.anova(of(x)))),
             "Kruskal–Wallis": (IDENTICAL, size(pr.kruskal_wallis)),
@@ -154,14 +157,14 @@ GOALS = {
             "Two-way F-test": (SPHERICAL, size(pr.blocked_anova)),
         },
     ),
-    "power": Goal(
+    Goal(
         "Detect a given range of means, σ known",
         PSTAR,
         {"F-test, n by power": (CLASSICAL, inference.power)},
     ),
-    "pairs": Goal(
+    Goal(
         "Compare all pairs",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Tukey": (CLASSICAL, coverage(lambda x: pr.tukey(of(x), ALPHA))),
             "Games–Howell": (INDEPENDENT, coverage(lambda x: pr.games_howell(of(x), ALPHA))),
@@ -169,9 +172,9 @@ GOALS = {
             "Studentized range, blocked": (SPHERICAL, _differences("range")),
         },
     ),
-    "control": Goal(
+    Goal(
         "Compare with a control",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Dunnett": (CLASSICAL, coverage(lambda x: pr.dunnett(of(x), 0, ALPHA))),
             "Dunnett, blocked": (SPHERICAL, _blocked_dunnett),
@@ -179,14 +182,14 @@ GOALS = {
             "Paired t with a control": (NORMAL, coverage(lambda x: pr.with_control(x, 0, ALPHA))),
         },
     ),
-    "contrasts": Goal(
+    Goal(
         "Compare groups of systems",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Scheffé": (CLASSICAL, _scheffe), "Tukey contrasts": (CLASSICAL, _tukey_contrasts)},
     ),
-    "with_best": Goal(
+    Goal(
         "Compare each with the best",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "MCB": (CLASSICAL, inference.with_the_best(blocked=False)),
             "MCB, blocked": (SPHERICAL, inference.with_the_best(blocked=True)),
@@ -194,83 +197,74 @@ GOALS = {
             "MCB, paired": (NORMAL, inference.with_best_unequal(paired=True)),
         },
     ),
-    "subset": Goal(
+    Goal(
         "Keep a subset that holds the best",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Subset selection": (INDEPENDENT, retention(lambda x: pr.subset(of(x), ALPHA))),
             "Paired subset selection": (NORMAL, retention(lambda x: pr.paired_subset(x, ALPHA))),
         },
     ),
-    "best": Goal(
-        "Select the best",
-        PSTAR,
-        _selecting()
-        | {"Nelson–Matejcik, Bonferroni": (NORMAL, CorrectSelection(_bonferroni, SLIPPAGE))},
-    ),
-    "good": Goal(
+    BEST,
+    Goal(
         "Select within δ of the best, whatever the means",
         PSTAR,
         _selecting(within_delta=True)
         | {"Nelson–Matejcik, Bonferroni, within δ": (NORMAL, partial(good_selection, _bonferroni))},
     ),
-    "two": Goal("Select the best two", PSTAR, {"BDS, best two": _bds(2, False)}),
-    "three": Goal("Select the best three", PSTAR, {"BDS, best three": _bds(3, False)}),
-    "ordered_three": Goal(
-        "Select the best three in order", PSTAR, {"BDS, ordered best three": _bds(3, True)}
-    ),
-    "best_known": Goal("Select the best, σ known", PSTAR, _selecting(known_sigma=True)),
-    "best_two": Goal(
+    Goal("Select the best two", PSTAR, {"BDS, best two": _bds(2, False)}),
+    Goal("Select the best three", PSTAR, {"BDS, best three": _bds(3, False)}),
+    Goal("Select the best three in order", PSTAR, {"BDS, ordered best three": _bds(3, True)}),
+    Goal("Select the best, σ known", PSTAR, _selecting(known_sigma=True)),
+    Goal(
         "Select the best two, σ known",
         PSTAR,
         {"Bechhofer, best t": _leading("bechhofer", 2, False)},
     ),
-    "ordered_two": Goal(
+    Goal(
         "Select the best two in order, σ known",
         PSTAR,
         {"Bechhofer, ordered best t": _leading("bechhofer", 2, ordered=True)},
     ),
-    "ranking": Goal(
+    Goal(
         "Rank all means",
         PSTAR,
         {"Dudewicz–Dalal ranking": _leading("dudewicz_dalal", K, goal="ranking")},
     ),
-    "ranking_known": Goal(
-        "Rank all means, σ known", PSTAR, {"Complete ranking": _leading("ranking", K)}
-    ),
-    "variance_ranking": Goal(
+    Goal("Rank all means, σ known", PSTAR, {"Complete ranking": _leading("ranking", K)}),
+    Goal(
         "Rank all variances",
         PSTAR,
         {"Ranking of variances": (INDEPENDENT, _variance_order)},
-        Trait.EQUAL_VARIANCES,  # the experiment sets the ratios itself
+        Trait.EQUAL_VARIANCES,
     ),
-    "equal_variances": Goal(
+    Goal(
         "Test that all variances are equal",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Bartlett's test": (INDEPENDENT, size(lambda x: pr.bartlett(of(x))))},
         Trait.EQUAL_VARIANCES,
     ),
-    "variance_ratio": Goal(
+    Goal(
         "Estimate a ratio of variances",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Log-t interval": (NORMAL, inference.variance_ratio)},
     ),
-    "slope": Goal(
+    Goal(
         "Estimate a metamodel's slope",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Kleijnen's interval": (NORMAL, inference.slope)},
     ),
-    "advice": Goal(
+    Goal(
         "Do exactly what is printed",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Further runs": (INDEPENDENT, printed_advice(paired=False)),
             "Further runs, paired": (NORMAL, printed_advice(paired=True)),
         },
     ),
-    "advice_for_two": Goal(
+    Goal(
         "Do exactly what is printed: two systems, δ = σ/100",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Further runs for two": (
                 INDEPENDENT,
@@ -282,17 +276,17 @@ GOALS = {
             ),
         },
     ),
-    "chosen": Goal(
+    Goal(
         "Select the best, with no procedure named",
         PSTAR,
         {"Chosen rule": _chosen(4), "Chosen rule, ample budget": _chosen(10, budget=10**9)},
     ),
-    "budget": Goal(
+    Goal(
         "Bound the shortfall when a budget runs out",
         PSTAR,
         {"Envelope, at a budget": (NORMAL, Subsampled(_envelope_bound, 5))},
     ),
-    "whole_selection": Goal(
+    Goal(
         "Run a whole study that selects the best",
         PSTAR,
         {
@@ -302,9 +296,9 @@ GOALS = {
         },
         only=(*SHAPES, "crn_outlier"),
     ),
-    "whole_pooled": Goal(
+    Goal(
         "Run a whole study that pools the variances",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Tukey, n by power": _whole(
                 whole_studies.intervals("anova", "tukey", delta=POWER_RANGE), 40
@@ -313,9 +307,9 @@ GOALS = {
         },
         only=SHAPES,
     ),
-    "whole_half_width": Goal(
+    Goal(
         "Run a whole study to a stated half-width",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Differences, n from a pilot": _whole(
                 whole_studies.intervals("differences", "differences", absolute=2 * DELTA), 40
@@ -324,112 +318,112 @@ GOALS = {
         },
         only=(*SHAPES, "crn_outlier"),
     ),
-    "measures": Goal(
+    Goal(
         "Estimate several measures of all systems",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Joint t intervals": (NORMAL, questions.joint_means)},
     ),
-    "pareto": Goal(
+    Goal(
         "Keep a set that holds the Pareto front",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Pareto set": (INDEPENDENT, questions.pareto(paired=False)),
             "Pareto set, paired": (NORMAL, questions.pareto(paired=True)),
         },
     ),
-    "targets": Goal(
+    Goal(
         "Judge targets and the best that meets them",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Best feasible": (INDEPENDENT, questions.best_feasible(paired=False)),
             "Best feasible, paired": (NORMAL, questions.best_feasible(paired=True)),
         },
     ),
-    "share_targets": Goal(
+    Goal(
         "Judge targets on a probability",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Best feasible, 0/1": (ANY, Subsampled(questions.feasible_share, 2))},
         only=SHAPES[:1],
     ),
-    "targets_again": Goal(
+    Goal(
         "Judge targets, make the further runs and judge again",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Feasibility, two looks": (NORMAL, Subsampled(questions.feasible_after_advice, 10))},
     ),
-    "constrained": Goal(
+    Goal(
         "Select the best that meets targets",
         PSTAR,
         {"Envelope with targets": (NORMAL, Subsampled(questions.constrained, 20))},
     ),
-    "constrained_share": Goal(
+    Goal(
         "Select the best that meets a target on a probability",
         PSTAR,
         {"Envelope with 0/1 targets": (ANY, Subsampled(questions.constrained_share, 20))},
         only=SHAPES[:1],
     ),
-    "effects": Goal(
+    Goal(
         "Estimate the effects of factors",
-        1 - ALPHA,
+        CONFIDENCE,
         {
             "Effects": (INDEPENDENT, questions.effects(paired=False)),
             "Effects, paired": (NORMAL, questions.effects(paired=True)),
         },
     ),
-    "shaped_mean": Goal(
+    Goal(
         "Estimate a mean, allowing for skewness",
-        1 - ALPHA,
+        CONFIDENCE,
         {"t or Willink's interval": (NORMAL, questions.mean)},
         only=SHAPES,
     ),
-    "quantile": Goal(
+    Goal(
         "Estimate a quantile",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Order statistics": (ANY, questions.quantile)},
         only=SHAPES,
     ),
-    "share": Goal(
+    Goal(
         "Estimate a probability",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Clopper–Pearson": (ANY, questions.share)},
         only=SHAPES,
     ),
-    "precise_mean": Goal(
+    Goal(
         "Run until a mean is precise",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Precision, mean": _whole(whole_studies.precise_mean, 25, NORMAL)},
         only=SHAPES,
     ),
-    "precise_share": Goal(
+    Goal(
         "Run until a probability is precise",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Precision, probability": _whole(whole_studies.precise_share, 40, ANY)},
         only=SHAPES[:1],
     ),
-    "precise_quantile": Goal(
+    Goal(
         "Run until a quantile is precise",
-        1 - ALPHA,
+        CONFIDENCE,
         {"Precision, quantile": _whole(whole_studies.precise_quantile, 40, ANY)},
         only=SHAPES,
     ),
-    "bad_start": Goal(
+    Goal(
         "One long run: AR(1) with a bad start",
         long_runs.LEVEL,
         {"Batch means, AR(1)": (ANY, Subsampled(long_runs.bad_start, 5))},
         only=SHAPES,
     ),
-    "queue": Goal(
+    Goal(
         "One long run: M/M/1 waits at load 0.9",
         long_runs.LEVEL,
         {"Batch means, waits": (ANY, Subsampled(long_runs.queue, 10, at_once=20))},
         only=SHAPES[1:],
     ),
-    "time_weighted": Goal(
+    Goal(
         "One long run: the time-weighted number in that queue",
         long_runs.LEVEL,
         {"Batch means, time-weighted": (ANY, Subsampled(long_runs.time_weighted, 25, at_once=10))},
         only=SHAPES[1:],
     ),
-    "long_runs": Goal(
+    Goal(
         "Compare long runs with the best",
         long_runs.LEVEL,
         {
@@ -440,4 +434,4 @@ GOALS = {
         },
         only=("normal", "unequal", "skewed", "crn_outlier"),
     ),
-}
+]

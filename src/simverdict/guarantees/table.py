@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from simverdict.guarantees.catalogue import GOALS
+from simverdict.guarantees.catalogue import BEST, GOALS
 from simverdict.guarantees.scenarios import SCENARIOS
 from simverdict.guarantees.selection import SPREAD, CorrectSelection
 from simverdict.guarantees.trials import Experiment, Streams, Subsampled, Trials
@@ -15,7 +15,7 @@ Cells = dict[tuple[str, str], Trials]  # by procedure and scenario
 def simulate(streams: Streams) -> Cells:
     return {
         (procedure, name): experiment(streams.sampler(procedure, scenario))
-        for goal in GOALS.values()
+        for goal in GOALS
         for procedure, (_, experiment) in goal.procedures.items()
         for name, scenario in SCENARIOS.items()
         if goal.applies(scenario)
@@ -26,7 +26,7 @@ def simulate_spread(streams: Streams) -> Cells:
     """Selection of the best again, with the means δ apart, where elimination can pay."""
     return {
         (procedure, name): _apart(experiment)(streams.sampler(f"{procedure}/spread", scenario))
-        for procedure, (_, experiment) in GOALS["best"].procedures.items()
+        for procedure, (_, experiment) in BEST.procedures.items()
         for name, scenario in SCENARIOS.items()
     }
 
@@ -40,7 +40,7 @@ def _apart(experiment: Experiment) -> Experiment:
 
 def rows(cells: Cells, spread: Cells) -> list[Row]:
     """A row for each cell. It fails if it is significantly short, allowing for all the cells."""
-    goals = {procedure: goal for goal in GOALS.values() for procedure in goal.procedures}
+    goals = {procedure: goal for goal in GOALS for procedure in goal.procedures}
     table = []
     for (procedure, scenario), trials in cells.items():
         goal, apart = goals[procedure], spread.get((procedure, scenario))

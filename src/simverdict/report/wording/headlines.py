@@ -316,6 +316,8 @@ def headline(answer: Answer, about: Context) -> Headline:
         return Headline(
             f"{estimate} This is an estimate, with no guarantee.", f"No guarantee: {reasons}"
         )
+    if (none := answer.finding("no_promise")) and not isinstance(answer.verdict, Inspection):
+        return Headline(said.statement, f"No guarantee: {message(none, about)}.")
     caveats = filter(None, map(answer.finding, ("steady_state", "few_replications")))
     guarantee = " ".join([said.guarantee, *(message(own, about) for own in caveats)])
     return replace(said, guarantee=guarantee)
