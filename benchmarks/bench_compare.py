@@ -16,7 +16,7 @@ SYSTEMS = 10
 # The first line printed is the CPU time of start-up, which takes in all that a comparison imports.
 START = "import time; print(time.process_time(), flush=True); "
 COMPARE = (
-    "import scipy.stats, simverdict.api.comparing; from simverdict.cli.main import main; "
+    "import scipy.stats, simverdict.api.from_data; from simverdict.cli.main import main; "
     f"{START}main()"
 )
 PANDAS = (

@@ -46,7 +46,8 @@ _LAUNCHER = """
 import os, sys
 _, status, used = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
 with open(sys.argv[1], "w") as file:
-    print(os.waitstatus_to_exitcode(status), used.ru_utime + used.ru_stime, used.ru_maxrss, file=file)
+    seconds = used.ru_utime + used.ru_stime
+    print(os.waitstatus_to_exitcode(status), seconds, used.ru_maxrss, file=file)
 """
 
 

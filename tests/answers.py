@@ -1,7 +1,7 @@
 """Reading answers in tests: by the codes and numbers of their findings, not by their wording."""
 
 from simverdict import readers
-from simverdict.api.results import Comparison
+from simverdict.api.answers import Comparison
 from simverdict.decision import stages
 from simverdict.diagnostics.diagnosis import diagnose
 from simverdict.diagnostics.measure import Measure

@@ -5,7 +5,7 @@ import textwrap
 import pytest
 import yaml
 
-from simverdict.api.running import conduct
+from simverdict.api.from_study import conduct
 from simverdict.pipeline import outputs, stages
 from simverdict.pipeline.driver import Driver
 from simverdict.pipeline.folder import claim, release

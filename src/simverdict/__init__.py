@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any
 from simverdict.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from simverdict.api.comparing import compare
-    from simverdict.api.estimating import estimate
-    from simverdict.api.results import Comparison, Estimate, Run
-    from simverdict.api.running import run
+    from simverdict.api.answers import Comparison, Estimate, Run
+    from simverdict.api.from_data import compare, estimate
+    from simverdict.api.from_study import run
 
 __version__ = "0.2.0"
 __all__ = [
@@ -23,14 +22,8 @@ __all__ = [
     "estimate",
     "run",
 ]
-_HOMES = {
-    "Comparison": "results",
-    "Estimate": "results",
-    "Run": "results",
-    "compare": "comparing",
-    "estimate": "estimating",
-    "run": "running",
-}
+_HOMES = dict.fromkeys(("Comparison", "Estimate", "Run"), "answers")
+_HOMES |= {"compare": "from_data", "estimate": "from_data", "run": "from_study"}
 
 
 def __getattr__(name: str) -> Any:

@@ -2,8 +2,8 @@ import pytest
 import yaml
 
 from simverdict.audit import claims
-from simverdict.audit.evidence import Simulation
-from simverdict.audit.judge import judge
+from simverdict.audit.experiments import Simulation
+from simverdict.audit.findings import judge
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from simverdict.audit.rows import COLUMNS
+from simverdict.audit.verdicts import COLUMNS
 from simverdict.bundle import ROOT
 from simverdict.cli.main import invoke
 

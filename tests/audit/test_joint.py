@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from simverdict.audit import joint
-from simverdict.audit.evidence import Experiment, Simulation
+from simverdict.audit import experiments
+from simverdict.audit.experiments import Experiment, Simulation
 from simverdict.audit.printed import Number
 
 
 def joint_test(values, repeats):
     printed = {str(i): Number(f"{value:.6f}") for i, value in enumerate(values)}
-    return joint.JointTest(printed, dict(zip(printed, repeats.T, strict=True)))
+    return experiments.JointTest(printed, dict(zip(printed, repeats.T, strict=True)))
 
 
 @pytest.mark.parametrize("values", [(0.5, 1, -1), (1, -1, 2), (2, 2, -1)])
@@ -30,7 +30,7 @@ def test_it_keeps_its_level_on_many_skewed_statistics_and_few_repeats():
 
 def test_the_smallest_detected_change_is_that_of_a_z_test():
     test = joint_test([100], np.random.default_rng(3).normal(100, 2, (100_000, 1)))
-    found = joint.detection(test, joint.scaling(test), [])
+    found = experiments.detection(test, experiments.scaling(test), [])
     # Scaled by c, the model has mean 100 c and sd 2 c. The scan's step is 0.00225.
     assert (found.down, found.up) == pytest.approx((1 / 1.0392 - 1, 1 / 0.9608 - 1), abs=0.003)
 

@@ -10,8 +10,8 @@ from scipy import stats
 
 from simverdict import procedures
 from simverdict.audit import claims, findings
-from simverdict.audit.evidence import Simulation
-from simverdict.audit.judge import judge
+from simverdict.audit.experiments import Simulation
+from simverdict.audit.findings import judge
 from simverdict.bundle import ROOT
 from simverdict.errors import InputError
 

@@ -3,11 +3,11 @@
 import shutil
 from pathlib import Path
 
-from simverdict.audit.evidence import Simulation
-from simverdict.audit.judge import judge
+from simverdict.audit.experiments import Simulation
+from simverdict.audit.findings import judge
 from simverdict.bundle import REFERENCE
-from simverdict.papers import published
-from simverdict.pipeline.verification import verify_run
+from simverdict.papers import setting
+from simverdict.pipeline.manifest import verify_run
 
 RELEASE = Path(__file__).parent / "release"
 
@@ -31,6 +31,6 @@ def test_its_audit_verifies_and_the_corrected_verdicts_are_listed(tmp_path):
 def test_its_published_values_take_todays_formulas(tmp_path):
     text = (RELEASE / "bishop1978.yaml").read_text("utf-8")
     (tmp_path / "bishop1978.yaml").write_text(text.replace('"2.80"', '"2.76"'), "utf-8")
-    rows = judge(published.load(tmp_path, "bishop1978"), Simulation()).rows
+    rows = judge(setting.load(tmp_path, "bishop1978"), Simulation()).rows
     verdicts = {row.claim.id: row.verdict for row in rows}
     assert (verdicts["means.lambda"], verdicts["variances.df"]) == ("reproduced", "close")

@@ -12,11 +12,11 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 
-from simverdict.audit import rows, verdicts
+from simverdict.audit import verdicts
 from simverdict.bundle import ROOT
 from simverdict.errors import InputError
 from simverdict.papers import replicated
-from simverdict.report import snapshot
+from simverdict.report import replication
 
 REPEATS = 500
 
@@ -60,7 +60,7 @@ def run(tmp_path_factory):
 
 
 def test_every_claim_has_a_verdict_that_suits_its_method(run):
-    assert tuple(run.rows[0]) == rows.COLUMNS
+    assert tuple(run.rows[0]) == verdicts.COLUMNS
     for paper in replicated():
         claims = yaml.safe_load((run.config / "published" / f"{paper}.yaml").read_bytes())["claims"]
         audited = {(row["id"], row["published"]) for row in run.rows if row["paper"] == paper}
@@ -155,12 +155,12 @@ def test_the_report_stands_alone_and_leads_with_the_findings(run):
 
 def test_the_snapshot_is_of_a_full_run_alone(run, tmp_path):
     with pytest.raises(InputError, match="reduced"):
-        snapshot.write(run.out, tmp_path / "refused")
+        replication.write_snapshot(run.out, tmp_path / "refused")
     copy = shutil.copytree(run.out, tmp_path / "run")
     manifest = run.json("manifest.json")
     manifest["config"]["reduced"] = False
     (copy / "manifest.json").write_text(json.dumps(manifest))
-    snapshot.write(copy, tmp_path / "reference")
+    replication.write_snapshot(copy, tmp_path / "reference")
     summary = (tmp_path / "reference" / "README.md").read_text("utf-8")
     images = re.findall(r"\]\((\w+\.svg)\)", summary)
     assert images

@@ -8,7 +8,7 @@ from scipy import stats
 
 from simverdict.audit import verdicts
 from simverdict.audit.claims import Claim
-from simverdict.audit.rounding import Span
+from simverdict.audit.printed import Span
 from simverdict.procedures import margins
 
 

@@ -58,7 +58,7 @@ def test_out_never_overwrites_another_s_file(name, capsys, tmp_path):
     [
         ("simverdict.cli.main", {"numpy", "rich"}),
         ("simverdict.pipeline.job", {"scipy", "pandas", "yaml", "jsonschema", "numba", "psutil"}),
-        ("simverdict.api.running", {"scipy", "pandas", "matplotlib", "jinja2", "snakemake"}),
+        ("simverdict.api.from_study", {"scipy", "pandas", "matplotlib", "jinja2", "snakemake"}),
         ("simverdict.decision.stages", {"scipy.stats", "scipy.optimize", "pandas", "matplotlib"}),
     ],
 )

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from simverdict.api.results import Run
+from simverdict.api.answers import Run
 from simverdict.decision import stages
 from simverdict.question import Question
 from simverdict.report.wording import records

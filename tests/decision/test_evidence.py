@@ -163,6 +163,6 @@ def test_a_plot_stays_in_its_frame_at_any_scale(low, high):
 
 
 def test_showing_an_answer_imports_nothing_heavy():
-    code = "import sys, simverdict.api.results, simverdict.report.study; print(*sys.modules)"
+    code = "import sys, simverdict.api.answers, simverdict.report.study; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"scipy", "pandas", "matplotlib"} & set(loaded)

@@ -7,8 +7,7 @@ from answers import findings, warned, withheld
 from pytest import approx
 from scipy import signal, stats
 
-from simverdict.api.comparing import compare
-from simverdict.api.estimating import estimate
+from simverdict.api.from_data import compare, estimate
 from simverdict.errors import InputError
 
 

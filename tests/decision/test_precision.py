@@ -9,7 +9,7 @@ from answers import withheld
 from pytest import approx
 from scipy import stats
 
-from simverdict.api.estimating import estimate
+from simverdict.api.from_data import estimate
 from simverdict.cli.main import invoke
 from simverdict.errors import InputError
 

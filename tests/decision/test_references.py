@@ -23,7 +23,10 @@ NIST = Path(scipy.__file__).parent / "stats" / "tests" / "data" / "nist_anova"
     ],
 )
 def test_rinotts_constant_as_banks_tabulates_it(k, n0, pstar, h):
-    """Banks, Carson, Nelson and Nicol, table A.12, as tpavlic/asu-simulating-stochastic-systems quotes it."""
+    """Banks, Carson, Nelson and Nicol, table A.12.
+
+    The values are those quoted in tpavlic/asu-simulating-stochastic-systems.
+    """
     data = dict(enumerate(np.random.default_rng(0).normal(size=(k, n0))))
     plan = compare(data, delta=1, alpha=1 - pstar).to_dict()["plan"]
     assert plan["rinott_critical"] == pytest.approx(h, abs=0.003)

@@ -10,7 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import simverdict
-from simverdict.api.running import conduct
+from simverdict.api.from_study import conduct
 from simverdict.study.loader import study_from
 
 # What `diagnose` finds in the values alone. Other findings need the model, or the procedure.

@@ -9,7 +9,7 @@ from scipy import stats
 from simverdict import constants, guarantees, procedures
 from simverdict.decision import choice, registry
 from simverdict.decision.methods import sequential
-from simverdict.guarantees import selection, statements, table, whole_studies
+from simverdict.guarantees import outcomes, selection, statements, whole_studies
 from simverdict.guarantees.catalogue import GOALS
 from simverdict.guarantees.scenarios import SCENARIOS, SIGMA, K, SimulatedTape, Trait
 from simverdict.guarantees.trials import Streams, Trials
@@ -122,7 +122,7 @@ def test_exact_procedures_are_not_conservative_either(procedure, scenario, promi
 def test_a_wrong_constant_in_the_library_fails_its_row(monkeypatch):
     monkeypatch.setattr(constants, "rinott", lambda *_: 2.0)
     trials = EXPERIMENTS["Rinott"](Streams(1, REPEATS).sampler("Rinott", SCENARIOS["normal"]))
-    [row] = table.rows({("Rinott", "normal"): trials}, {})
+    [row] = outcomes.rows({("Rinott", "normal"): trials}, {})
     assert (row["within_assumptions"], row["holds"]) == (True, False)
 
 
@@ -159,7 +159,7 @@ def test_advice_lists_what_held_with_the_cheapest_first():
 
     figures = {"Rinott": (0.93, 70), "BDS": (0.9, 60), "KN": (0.9, 50), "NSGS": (0.8, 10)}
     cells = {(name, "unequal"): trials(*pair) for name, pair in figures.items()}
-    [entry] = table.advice(table.rows(cells, {}))
+    [entry] = outcomes.advice(outcomes.rows(cells, {}))
     assert entry["held"] == ["KN", "BDS", "Rinott"]
     assert (entry["guaranteed"], entry["failed"]) == (["KN", "Rinott"], ["NSGS"])
 

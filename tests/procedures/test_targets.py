@@ -5,7 +5,7 @@ from scipy import stats
 
 from simverdict import procedures as pr
 from simverdict.errors import InputError
-from simverdict.procedures import anytime, targets
+from simverdict.procedures import anytime, constraints
 
 COST = pr.Summary.of_statistics(20, [3, 4, 5, 6], 0)
 
@@ -90,7 +90,7 @@ def test_the_search_finds_the_best_feasible_and_stops_at_a_budget(noise):
 
 
 def test_two_looks_pay_for_the_worst_choice_of_the_second_size():
-    z = stats.norm.isf(targets._one_of_two_looks(0.05, 5) / 5)
+    z = stats.norm.isf(constraints._one_of_two_looks(0.05, 5) / 5)
     first, weight = np.linspace(-6, z, 2000), np.linspace(0, 0.9999, 2000)[:, None]
     worst = stats.norm.sf((z - weight * first) / np.sqrt(1 - weight**2)).max(axis=0)
     later = np.trapezoid(worst * stats.norm.pdf(first), first)

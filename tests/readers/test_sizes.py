@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from simverdict import InputError, readers
 from simverdict.readers import limits
-from simverdict.readers.tables import body
+from simverdict.readers.tables import delimited
 
 QUICK = settings(
     derandomize=True,
@@ -26,7 +26,7 @@ QUICK = settings(
 @pytest.fixture
 def lines(monkeypatch):
     """12,000 rows, in three chunks, and their values."""
-    monkeypatch.setattr(body, "_CHUNK_CELLS", 1)
+    monkeypatch.setattr(delimited, "_CHUNK_CELLS", 1)
     numbers = np.random.default_rng(1).normal(0, 1e3, 12_000).tolist()
     rows = [f"{'01' if i < 9000 else '1'},{i % 9000},{v!r}" for i, v in enumerate(numbers)]
     return ["system,rep,value", *rows], [("01", numbers[:9000]), ("1", numbers[9000:])]
@@ -62,7 +62,7 @@ def test_decimal_marks_cannot_change_between_chunks(read, lines):
 )
 def test_a_limit_is_checked_before_the_rows_are_parsed(read, monkeypatch, limit, what):
     monkeypatch.setattr(limits, limit, 2)
-    monkeypatch.delattr(body.Body, "columns")
+    monkeypatch.delattr(delimited.Body, "columns")
     with pytest.raises(InputError, match=f"too many {what}.*the limit is 2"):
         read("a,b,c\n" + "1.5,2.5,3.5\n" * 5)
 

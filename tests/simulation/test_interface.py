@@ -10,8 +10,8 @@ import pytest
 
 from simverdict.cli.main import invoke
 from simverdict.errors import RunError
+from simverdict.simulation.external_program import printed
 from simverdict.simulation.failures import SimulatorError
-from simverdict.simulation.printed import printed
 from simverdict.simulation.sampler import draw
 from simverdict.study.loader import load_study
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from simverdict.errors import RunError
-from simverdict.simulation import command
-from simverdict.study.command import doubts
+from simverdict.simulation import external_program
 from simverdict.study.loader import load_study
+from simverdict.study.user_model import likely_mistakes
 
 COUNTED = """
     def simulate(rng, mean):
@@ -96,8 +96,13 @@ def test_arguments_reach_a_command_as_they_are(write):
     study = load_study(
         write(model={"command": words}, systems={"a b": {"x": "{seed}"}, "c": {"x": 1}})
     )
-    assert command.arguments(study, "a b", 0) == ["echo", "--x={seed}", "{x} a b", *words[3:]]
-    assert "no {seed}" in doubts(study)[0]
+    assert external_program.arguments(study, "a b", 0) == [
+        "echo",
+        "--x={seed}",
+        "{x} a b",
+        *words[3:],
+    ]
+    assert "no {seed}" in likely_mistakes(study)[0]
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,8 @@ from simverdict.bundle import ROOT
 from simverdict.errors import InputError
 from simverdict.pipeline.settings import DEFAULTS, SMOKE, load_config, load_studies
 from simverdict.study.loader import load_study
-from simverdict.study.schema import schema
 from simverdict.study.spec import DEFAULT_SEED
-from simverdict.study.yamlfile import read_yaml
+from simverdict.study.yamlfile import read_yaml, schema
 
 TEXT = """\
 title: Café

@@ -3,8 +3,7 @@ import shutil
 import pytest
 
 from simverdict.errors import InputError
-from simverdict.pipeline.manifest import write_manifest
-from simverdict.pipeline.verification import verify_run
+from simverdict.pipeline.manifest import verify_run, write_manifest
 
 AUDIT = """paper,id,published,regenerated,method,verdict
 p,f,2.21,2.408,recomputed,erratum

@@ -1,12 +1,12 @@
 # The audit: repeats of each paper's experiment, the guarantee study, and the verdicts.
 
 from simverdict.bundle import ROOT
-from simverdict.papers import published, replicated
+from simverdict.papers import replicated, setting
 
 # A paper is audited if the run has all of its studies.
 AUDITED = [name for name, paper in replicated().items() if set(paper.studies) <= set(STUDIES)]
 with refusing():
-    PRINTED = {paper: published.load(PUBLISHED, paper) for paper in AUDITED}
+    PRINTED = {paper: setting.load(PUBLISHED, paper) for paper in AUDITED}
     READ = {paper: PRINTED[paper].numbers(replicated()[paper].reads) for paper in AUDITED}
 
 AUDIT = RUN / "audit"

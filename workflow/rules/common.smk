@@ -16,7 +16,7 @@ from pathlib import Path
 
 from simverdict.pipeline.launch import PYTHON
 from simverdict.pipeline.replication import Replication, refusing
-from simverdict.simulation.sources import code, contents
+from simverdict.simulation.fingerprints import code, contents
 
 LAUNCHED = config.pop("launched", False)
 with refusing():
@@ -34,7 +34,9 @@ study_files = replication.files
 DATA = [file for name in STUDIES for file in study_files(name)]
 PAGES = []
 STAGES = code("study", "simulation", "pipeline", "diagnostics", "files.py", "results.py")
-STATISTICS = code("decision", "procedures", "constants", "question.py", "report/wording", "words.py")
+STATISTICS = code(
+    "decision", "procedures", "constants", "question.py", "report/wording", "words.py"
+)
 
 
 def simulator(wildcards):

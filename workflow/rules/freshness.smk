@@ -1,7 +1,7 @@
 # Never stale: each file is made again if its rule's `params` or command differ from those stored
 # with the run, whatever .snakemake/ holds. Include this file after all the rules.
 
-from simverdict.pipeline import folder, freshness
+from simverdict.pipeline import folder, provenance
 
 
 def force_stale(wildcards):
@@ -12,7 +12,9 @@ def force_stale(wildcards):
 
 if workflow.is_main_process:
     files = [*DATA, *PAGES, RUN / "manifest.json"]
-    LEDGER = freshness.Ledger(RUN, {file: freshness.recipe(workflow.rules, file) for file in files})
+    LEDGER = provenance.Ledger(
+        RUN, {file: provenance.recipe(workflow.rules, file) for file in files}
+    )
     STALE = set(map(str, LEDGER.stale()))
     for each in workflow.rules:
         each.set_input(force_stale)

@@ -30,4 +30,4 @@ rule reference:
         RUN / "logs" / "reference.log",
     localrule: True
     shell:
-        "{PYTHON} -m simverdict.report.snapshot {RUN:q} results/reference &> {log:q}"
+        "{PYTHON} -m simverdict.report.replication {RUN:q} results/reference &> {log:q}"

@@ -7,11 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from simverdict.audit.formula import Formula
+from simverdict.audit.formulas import Formula
 from simverdict.audit.printed import Number
 from simverdict.errors import InputError
-from simverdict.study.schema import checked, schema
-from simverdict.study.yamlfile import read_yaml
+from simverdict.study.yamlfile import checked, read_yaml, schema
 
 _WORDS = ("statement", "conclusion")
 _TEXT_KEYS = (

@@ -1,19 +1,159 @@
-"""The rows of the claims that have a formula, each disagreement traced to its root."""
+"""The rows of the claims that have a formula, with each disagreement traced to its cause."""
 
+import contextlib
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from simverdict.audit import causes, functions, verdicts
-from simverdict.audit.causes import Misprint
-from simverdict.audit.claims import Claim
-from simverdict.audit.formula import Formula, Work
-from simverdict.audit.printed import in_words, shown
-from simverdict.audit.rounding import Span
-from simverdict.audit.rows import Row
-from simverdict.audit.sheet import Sheet
+from simverdict.audit import formulas, verdicts
+from simverdict.audit.claims import Cause, Claim, naming
+from simverdict.audit.formulas import Formula, Work
+from simverdict.audit.printed import Span, in_words, shown
+from simverdict.audit.sheet import Known, Sheet
+from simverdict.audit.verdicts import Row
 from simverdict.errors import InputError
 from simverdict.words import listed
+
+_CUT_OFF = "Cutting off the further digits, in place of rounding, gives it."
+_SECANT_STEPS = 12
+
+
+def _altered(formula: Formula, cause: Cause) -> Formula:
+    text = formula.text
+    for old, new in cause.instead.items():
+        text = text.replace(old, new)
+    return Formula(text)
+
+
+def _cut_off(claim: Claim, span: Span) -> bool:
+    number = claim.number
+    low, high = sorted(math.copysign(1, number.value) * x for x in (span.low, span.high))
+    return low < abs(number.value) + 2 * number.half_unit and abs(number.value) <= high
+
+
+def named_causes(sheet: Sheet, spans: Mapping[str, Span]) -> dict[str, str]:
+    """By claim, the cause that gives its printed value and that of every claim like it.
+
+    Like claims stand at the same location. For a cause in the paper's file, their formulas have the
+    part that it replaces; for digits that were cut off, they have as many decimals.
+    """
+    claims = [sheet.paper.claims[name] for name in sheet.order]
+    found: dict[str, str] = {}
+    for index, cause in enumerate(sheet.paper.causes):
+        like = {
+            claim.id: (claim, claim.formula)
+            for claim in claims
+            if claim.formula and claim.location == cause.location and claim.kind != "promise"
+            if all(old in claim.formula.text for old in cause.instead)
+        }
+        if not like:
+            raise InputError(
+                f"causes[{index}]: no formula at {cause.location} has what it replaces"
+            )
+        with naming(f"causes[{index}]: the formula that it gives"):
+            altered = {name: _altered(formula, cause) for name, (_, formula) in like.items()}
+            spanned = {n: sheet.span(x, sheet.printed, aim=like[n][0]) for n, x in altered.items()}
+            if all(verdicts.agrees(like[name][0], span) for name, span in spanned.items()):
+                text = sheet.sentence(cause.text, sheet.printed)
+                for name in like:
+                    found[name] = (
+                        f"{found[name]} This fits as well: {text}" if name in found else text
+                    )
+    groups: dict[tuple[str, int], list[Claim]] = {}
+    for claim in claims:
+        if claim.kind == "number" and not claim.number.reading:
+            groups.setdefault((claim.location, claim.number.place), []).append(claim)
+    for group in groups.values():
+        # One value alone is cut off by chance as often as not.
+        explained = sum(not verdicts.agrees(claim, spans[claim.id]) for claim in group)
+        if explained > 1 and all(_cut_off(claim, spans[claim.id]) for claim in group):
+            found = {claim.id: _CUT_OFF for claim in group} | found
+    return found
+
+
+@dataclass(frozen=True)
+class Misprint:
+    """A given number, the value that the paper worked with, and the discrepancies that show it."""
+
+    claim: Claim
+    value: float
+    mends: tuple[str, ...]
+
+
+def _secant(miss: Callable[[float], float], x: float, step: float) -> float | None:
+    before, x = x, x + step
+    try:
+        missed = miss(before)
+        for _ in range(_SECANT_STEPS):
+            if (now := miss(x)) == missed:
+                break
+            before, missed, x = x, now, x - now * (x - before) / (now - missed)
+    except InputError:
+        return None
+    return x if math.isfinite(x) else None
+
+
+def _mending(
+    sheet: Sheet, known: Known, name: str, readers: Sequence[Claim], off: Sequence[Claim]
+) -> float | None:
+    """A value for `name` that mends a claim in `off`, and at which all the `readers` are right."""
+    given = sheet.paper.claims.get(name)
+    number = given.number if given and given.kind == "number" else None
+
+    def span(claim: Claim, value: Span) -> Span:
+        assert claim.formula
+        return sheet.span(claim.formula, {**known, name: value}, aim=claim)
+
+    for claim in sorted(off, key=lambda c: c.number.half_unit / (abs(c.number.value) or 1)):
+
+        def miss(x: float, claim: Claim = claim) -> float:
+            assert claim.formula
+            moved = sheet.span(claim.formula, {**known, name: Span.exactly(x)})
+            return moved.value - claim.number.value
+
+        start = known[name].value
+        if (root := _secant(miss, start, 1e-3 * abs(start) or 1e-3)) is None:
+            continue
+        value, half = (number.rounded(root), number.half_unit) if number else (root, 0.0)
+        for trial in (Span(value, value - half, value + half), Span.exactly(float(round(root)))):
+            with contextlib.suppress(InputError):
+                if all(verdicts.agrees(reader, span(reader, trial)) for reader in readers):
+                    return trial.value
+    return None
+
+
+def find_misprints(sheet: Sheet, known: Known, unexplained: Sequence[str]) -> list[Misprint]:
+    """The given numbers whose correction alone mends two or more different discrepancies.
+
+    One equation can always be solved, so the further ones are the evidence. Nothing is said where
+    another input or claim would mend the same discrepancies.
+    """
+    claims = sheet.paper.claims
+    readers: dict[str, list[Claim]] = {}
+    for claim in (claims[name] for name in sheet.order):
+        assert claim.formula
+        for name in sheet.sources(claim.formula)[0] if claim.evidence == "paper" else ():
+            readers.setdefault(name, []).append(claim)
+    found = []
+    for name, own in readers.items():
+        given, off = claims.get(name), [claim for claim in own if claim.id in unexplained]
+        if not given or given.kind != "number" or given.formula:
+            continue
+        if len({claim.formula.text for claim in off if claim.formula}) < 2:
+            continue
+        if (value := _mending(sheet, known, name, own, off)) is None:
+            continue
+        rivals = (
+            other
+            for other, theirs in readers.items()
+            if other != name and isinstance(known[other].value, float)
+            if all(claim in theirs for claim in off)
+        )
+        if all(_mending(sheet, known, rival, off, off) is None for rival in rivals):
+            found.append(Misprint(given, value, tuple(claim.id for claim in off)))
+    mended = [name for one in found for name in one.mends]
+    return [one for one in found if all(mended.count(name) == 1 for name in one.mends)]
+
 
 # A formula of this many steps or fewer, on exact numbers alone, is trivial.
 TRIVIAL_STEPS = 3
@@ -116,7 +256,7 @@ class _Pass:
         parts = [formula, *(self.sheet.paper.terms[name].formula for name in terms)]
         steps = sum(part.operations for part in parts)
         exact = all(self.sheet.printed[n].low == self.sheet.printed[n].high for n in names)
-        plain = all(name in functions.ARITHMETIC for part in parts for name in part.calls)
+        plain = all(name in formulas.ARITHMETIC for part in parts for name in part.calls)
         return plain and steps <= TRIVIAL_STEPS * exact
 
     @staticmethod
@@ -159,19 +299,19 @@ def _doubt(row: Row, followed: bool) -> None:
 
 
 def doubt_in_words(mark: str) -> str:
-    return f"Only {mark} need have been lost or misread in our scan, and nothing bears it out."
+    return f"Only {mark} need have been lost or misprints in our scan, and nothing bears it out."
 
 
 def rows(sheet: Sheet) -> list[Row]:
     walk = _Pass(sheet, {})
-    named = causes.named(sheet, walk.spans)
+    causes = named_causes(sheet, walk.spans)
     unexplained = [
         name
         for name, row in walk.rows.items()
-        if row.cause == name and name not in named
+        if row.cause == name and name not in causes
         if row.claim.numeric and not row.claim.number.reading
     ]
-    misprints = causes.misprints(sheet, walk.known, unexplained)
+    misprints = find_misprints(sheet, walk.known, unexplained)
     if misprints:
         walk = _Pass(sheet, {name: one.claim.id for one in misprints for name in one.mends})
     found = list(walk.rows.values())
@@ -184,8 +324,8 @@ def rows(sheet: Sheet) -> list[Row]:
     followed = {row.cause for row in found if row.cause != row.claim.id and not row.role}
     for row in found:
         root = row.cause == row.claim.id
-        if root and row.claim.id in named:
-            row.named = named[row.claim.id]
+        if root and row.claim.id in causes:
+            row.named = causes[row.claim.id]
             row.sentences = (row.named, *row.sentences)
         if row.evidence != "paper":
             # Our own threshold or model cannot convict a paper of an error.

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from simverdict.audit import rounding
+from simverdict.audit import printed
 from simverdict.audit.claims import Claim, Paper, naming
-from simverdict.audit.formula import Formula, Reference, Work
-from simverdict.audit.printed import Number, in_words, shown
-from simverdict.audit.rounding import Span
+from simverdict.audit.formulas import Formula, Reference, Work
+from simverdict.audit.printed import Number, Span, in_words, shown
 from simverdict.errors import InputError
 
 MAX_INPUTS = 20_000
@@ -180,7 +179,7 @@ class Sheet:
             return value if isinstance(value, float) == isinstance(centre, float) else centre
 
         number = aim.number if aim and aim.numeric else None
-        return rounding.span(at, {name: known[name] for name in names}, number)
+        return printed.span(at, {name: known[name] for name in names}, number)
 
     def vocabulary(self, formula: Formula) -> list[str]:
         """The texts that a formula could give: those written in it, or in what it reads."""

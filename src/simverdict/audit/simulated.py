@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from simverdict.audit import joint, verdicts
+from simverdict.audit import experiments, verdicts
 from simverdict.audit.claims import Claim
-from simverdict.audit.evidence import Experiment, Simulation, Tried
-from simverdict.audit.joint import Detection, JointTest
+from simverdict.audit.experiments import Detection, Experiment, JointTest, Simulation, Tried
 from simverdict.audit.printed import shown
 from simverdict.audit.recomputed import doubt_in_words
-from simverdict.audit.rows import Row
 from simverdict.audit.sheet import Sheet
+from simverdict.audit.verdicts import Row
 from simverdict.errors import InputError
 from simverdict.procedures.margins import Tested, margin
 
@@ -143,7 +142,10 @@ def _detections(
 ) -> list[Detection]:
     others = [other.p_raw or 0.0 for other in family if other is not row]
     variations = [one for one in simulation.variations if set(test.names) <= set(one.shift)]
-    found = [joint.detection(test, one, others) for one in variations or [joint.scaling(test)]]
+    found = [
+        experiments.detection(test, one, others)
+        for one in variations or [experiments.scaling(test)]
+    ]
     row.sentences += (f"The smallest changes that it detects, in {'; in '.join(map(str, found))}.",)
     return found
 

@@ -10,8 +10,8 @@ import numpy as np
 from simverdict import models
 from simverdict.audit import verdicts
 from simverdict.audit.claims import Claim, Paper, naming
-from simverdict.audit.evidence import Experiment, Simulation
-from simverdict.audit.formula import Work
+from simverdict.audit.experiments import Experiment, Simulation
+from simverdict.audit.formulas import Work
 from simverdict.audit.printed import in_words
 from simverdict.audit.sheet import Sheet
 from simverdict.decision.stages import judge_sample

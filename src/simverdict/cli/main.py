@@ -3,7 +3,7 @@
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Annotated, NoReturn
 
@@ -12,18 +12,13 @@ import typer
 from simverdict import __version__
 from simverdict.errors import InputError, RunError
 
-# Each is a function of the same name in a module of the same name.
-COMMANDS = (
-    "compare",
-    "estimate",
-    "run",
-    "replay",
-    "clean",
-    "replicate",
-    "audit",
-    "verify",
-    "constant",
-)
+# Each command is a function of its name in this module.
+COMMANDS = {
+    **dict.fromkeys(("compare", "estimate"), "data_commands"),
+    **dict.fromkeys(("run", "replay", "clean"), "study_commands"),
+    **dict.fromkeys(("replicate", "audit", "verify"), "paper_commands"),
+    "constant": "constant",
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -43,7 +38,7 @@ def _options(
     """How many runs to make, and which simulated system is really best."""
 
 
-def _application(names: Sequence[str]) -> typer.Typer:
+def _application(names: Iterable[str]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -52,7 +47,7 @@ def _application(names: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_options)
     for name in names:
-        app.command(name)(getattr(import_module(f"simverdict.cli.{name}"), name))
+        app.command(name)(getattr(import_module(f"simverdict.cli.{COMMANDS[name]}"), name))
     return app
 
 

@@ -4,18 +4,20 @@ Throughout, k counts every system (the control too), df may be infinite, and p i
 level or P*. Arguments outside the verified ranges raise `InputError`.
 """
 
-from simverdict.constants.many_to_one import dunnett, dunnett_sf
-from simverdict.constants.power import f_power, f_sample_size
-from simverdict.constants.selection import (
+from simverdict.constants.indifference_zone import (
     bds,
     bechhofer,
     bechhofer_probability,
+    dudewicz_dalal,
+    dudewicz_dalal_ranking,
     ranking,
     ranking_probability,
+    rinott,
+    variance_ranking_df,
+    variance_ranking_probability,
 )
-from simverdict.constants.tukey_range import tukey, tukey_sf
-from simverdict.constants.unequal_variances import dudewicz_dalal, dudewicz_dalal_ranking, rinott
-from simverdict.constants.variances import variance_ranking_df, variance_ranking_probability
+from simverdict.constants.power import f_power, f_sample_size
+from simverdict.constants.simultaneous import dunnett, dunnett_sf, tukey, tukey_sf
 
 __all__ = [
     "bds",

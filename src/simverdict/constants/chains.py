@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from simverdict.constants.quadrature import (
+from simverdict.constants.numerics import (
     GAUSS_NODES,
     KNOWN_VARIANCE_DF,
     Floats,

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 from scipy import special
 
-from simverdict.constants import checks
-from simverdict.constants.roots import smallest_whole
+from simverdict.constants import ranges
+from simverdict.constants.numerics import smallest_whole
 from simverdict.errors import InputError
 
 MAX_N = 10**12
@@ -21,21 +21,21 @@ def f_power(k: int, n: int, effect: float, alpha: float) -> float:
         Σ(μ_j − μ̄)²/σ², so that the noncentrality is n × effect (Scheffé 1959, §2.8).
     """
     k, effect, alpha = _test(k, effect, alpha)
-    return 1 - _miss(k, checks.whole("n, the sample size,", n, 2, MAX_N), effect, alpha)
+    return 1 - _miss(k, ranges.whole("n, the sample size,", n, 2, MAX_N), effect, alpha)
 
 
 def f_sample_size(k: int, effect: float, alpha: float, power: float) -> int:
     """The smallest n a system, at least 2, at which `f_power` reaches `power`."""
-    return _sample_size(*_test(k, effect, alpha), checks.probability(power, "power"))
+    return _sample_size(*_test(k, effect, alpha), ranges.probability(power, "power"))
 
 
 def _test(k: int, effect: float, alpha: float) -> tuple[int, float, float]:
-    effect, alpha = checks.number("effect", effect), checks.number("alpha", alpha)
+    effect, alpha = ranges.number("effect", effect), ranges.number("alpha", alpha)
     if effect < 0:
         raise InputError(f"effect is a sum of squares and must not be negative, not {effect}")
     if not 1e-12 <= alpha <= 0.999:
         raise InputError(f"alpha must be a probability from 1e-12 to 0.999, not {alpha}")
-    return checks.systems(k), effect, alpha
+    return ranges.systems(k), effect, alpha
 
 
 @lru_cache(maxsize=4096)

@@ -23,7 +23,7 @@ Names = Sequence[str]
 
 @dataclass(frozen=True)
 class Verdict:
-    """What a procedure concludes. `best` is None if it chooses no system; `mean` is that of `best`."""
+    """What a procedure concludes. `best` is None if it chooses none; `mean` is that of `best`."""
 
     best: str | None
     mean: float
@@ -63,7 +63,7 @@ class Subset(Verdict):
 
 @dataclass(frozen=True)
 class AllPairs(Verdict):
-    """The systems that do not differ significantly from the sample best, and any F-test's result."""
+    """The systems that do not differ significantly from the sample best, and any F-test."""
 
     not_separated: Names
     means_differ: bool | None = None

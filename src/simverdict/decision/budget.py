@@ -18,7 +18,7 @@ from simverdict.results import Finding, Floats
 
 
 def within(case: Case, wanted: ArrayLike, made: Floats, total: int | None = None) -> Floats:
-    """Return `wanted`, or the same share of each system's further batches that the budget allows."""
+    """Return `wanted`, or the share of each system's further batches that the budget allows."""
     further = (np.asarray(wanted, dtype=float) - made) / case.batch
     room = max((case.budget if total is None else total) - int(made.sum()), 0) // case.batch
     if further.sum() <= room:

@@ -24,7 +24,7 @@ _LEAST_STEP = 8
 
 class Fetch(Protocol):
     def __call__(self, least: Sequence[int], most: Sequence[int], measure: str = "", /) -> Values:
-        """Return at least the `least` replications of each system, of a measure or the objective."""
+        """Return `least` or more replications of each system, of a measure or the objective."""
 
 
 def stored(case: Case) -> Fetch:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simverdict.decision import budget, choice, factors, measures, policy, steady, tables
+from simverdict.decision import budget, choice, policy, several_measures, steady, tables
 from simverdict.decision.answer import Answer, Plan, Sizes, Tables
 from simverdict.decision.case import Case
 from simverdict.decision.method import Fetch, Method
@@ -178,14 +178,14 @@ def decide(results: Results, question: Question) -> Answer:
     if case.procedure.uses_pilot:
         findings += _constant_in_pilot(case, reliances, findings)
     front = None
-    if both := measures.side_by_side(case, diagnosis.findings):
+    if both := several_measures.side_by_side(case, diagnosis.findings):
         front, found["measures"] = both
     return Answer(
         results,
         case.question,
         case.procedure,
         _judge(case, findings, reliances),
-        found | factors.effects(case) | steady.tables(case.names, runs),
+        found | tables.effects(case) | steady.tables(case.names, runs),
         sum(own.count for own in next(iter(runs.values()), ())) or int(case.summary.n.sum()),
         outcome.verdict,
         diagnosis.checks if case.procedure.goal == "screen" else (),

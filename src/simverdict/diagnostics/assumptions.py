@@ -8,7 +8,7 @@ import numpy as np
 from simverdict import procedures
 from simverdict.diagnostics.measure import Measure
 from simverdict.procedures import Summary
-from simverdict.procedures.checks import positive_p, ranks
+from simverdict.procedures.assumption_tests import positive_p, ranks
 from simverdict.results import MOST_PAIRED, Finding, Floats, Values, by_size
 
 # The checks that choose which tables to show fail at this level.

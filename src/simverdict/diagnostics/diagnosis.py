@@ -11,7 +11,7 @@ from simverdict.diagnostics import assumptions, duplicates, serial
 from simverdict.diagnostics.assumptions import Check
 from simverdict.diagnostics.measure import Measure
 from simverdict.diagnostics.variation import is_constant
-from simverdict.procedures.targets import BLIND_GROWTH
+from simverdict.procedures.constraints import BLIND_GROWTH
 from simverdict.results import Finding
 
 

@@ -12,7 +12,7 @@ from itertools import zip_longest
 import numpy as np
 
 from simverdict.diagnostics.duplicates import is_cyclic
-from simverdict.procedures.checks import ranks
+from simverdict.procedures.assumption_tests import ranks
 from simverdict.results import Finding, Floats, Results, RowOrder
 
 LEVEL = 0.002

@@ -7,8 +7,8 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from simverdict.files import plain
-from simverdict.guarantees import scenarios, table
-from simverdict.guarantees.mistakes import mistaken_constants
+from simverdict.guarantees import outcomes, scenarios
+from simverdict.guarantees.inference import mistaken_constants
 from simverdict.guarantees.statements import STATEMENTS, Evidence
 from simverdict.guarantees.trials import Streams
 from simverdict.procedures.margins import LEVEL, Tested
@@ -41,8 +41,8 @@ def run(seed: int, repeats: int) -> dict[str, Any]:
         those of them that are guaranteed by their assumptions; and those that failed.
     """
     streams = Streams(seed, repeats)
-    evidence = Evidence(table.simulate(streams), table.simulate_spread(streams), streams)
-    rows = table.rows(evidence.cells, evidence.spread)
+    evidence = Evidence(outcomes.simulate(streams), outcomes.simulate_spread(streams), streams)
+    rows = outcomes.rows(evidence.cells, evidence.spread)
     return {
         "format_version": 1,
         "setting": {
@@ -61,5 +61,5 @@ def run(seed: int, repeats: int) -> dict[str, Any]:
         },
         "rows": rows,
         "statements": {judge.__name__: _judged(*judge(evidence)) for judge in STATEMENTS},
-        "advice": table.advice(rows),
+        "advice": outcomes.advice(rows),
     }

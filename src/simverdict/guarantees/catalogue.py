@@ -6,9 +6,9 @@ from typing import Any
 
 from simverdict import procedures as pr
 from simverdict.decision import choice, registry
-from simverdict.guarantees import inference, long_runs, questions, selection, whole_studies
+from simverdict.guarantees import inference, other_questions, selection, whole_studies
 from simverdict.guarantees.inference import CONTRASTS, POWER_RANGE, coverage, retention, size
-from simverdict.guarantees.questions import printed_advice
+from simverdict.guarantees.other_questions import printed_advice
 from simverdict.guarantees.scenarios import (
     ALPHA,
     DELTA,
@@ -321,70 +321,70 @@ GOALS = [
     Goal(
         "Estimate several measures of all systems",
         CONFIDENCE,
-        {"Joint t intervals": (NORMAL, questions.joint_means)},
+        {"Joint t intervals": (NORMAL, other_questions.joint_means)},
     ),
     Goal(
         "Keep a set that holds the Pareto front",
         CONFIDENCE,
         {
-            "Pareto set": (INDEPENDENT, questions.pareto(paired=False)),
-            "Pareto set, paired": (NORMAL, questions.pareto(paired=True)),
+            "Pareto set": (INDEPENDENT, other_questions.pareto(paired=False)),
+            "Pareto set, paired": (NORMAL, other_questions.pareto(paired=True)),
         },
     ),
     Goal(
         "Judge targets and the best that meets them",
         CONFIDENCE,
         {
-            "Best feasible": (INDEPENDENT, questions.best_feasible(paired=False)),
-            "Best feasible, paired": (NORMAL, questions.best_feasible(paired=True)),
+            "Best feasible": (INDEPENDENT, other_questions.best_feasible(paired=False)),
+            "Best feasible, paired": (NORMAL, other_questions.best_feasible(paired=True)),
         },
     ),
     Goal(
         "Judge targets on a probability",
         CONFIDENCE,
-        {"Best feasible, 0/1": (ANY, Subsampled(questions.feasible_share, 2))},
+        {"Best feasible, 0/1": (ANY, Subsampled(other_questions.feasible_share, 2))},
         only=SHAPES[:1],
     ),
     Goal(
         "Judge targets, make the further runs and judge again",
         CONFIDENCE,
-        {"Feasibility, two looks": (NORMAL, Subsampled(questions.feasible_after_advice, 10))},
+        {"Feasibility, two looks": (NORMAL, Subsampled(other_questions.feasible_after_advice, 10))},
     ),
     Goal(
         "Select the best that meets targets",
         PSTAR,
-        {"Envelope with targets": (NORMAL, Subsampled(questions.constrained, 20))},
+        {"Envelope with targets": (NORMAL, Subsampled(other_questions.constrained, 20))},
     ),
     Goal(
         "Select the best that meets a target on a probability",
         PSTAR,
-        {"Envelope with 0/1 targets": (ANY, Subsampled(questions.constrained_share, 20))},
+        {"Envelope with 0/1 targets": (ANY, Subsampled(other_questions.constrained_share, 20))},
         only=SHAPES[:1],
     ),
     Goal(
         "Estimate the effects of factors",
         CONFIDENCE,
         {
-            "Effects": (INDEPENDENT, questions.effects(paired=False)),
-            "Effects, paired": (NORMAL, questions.effects(paired=True)),
+            "Effects": (INDEPENDENT, other_questions.effects(paired=False)),
+            "Effects, paired": (NORMAL, other_questions.effects(paired=True)),
         },
     ),
     Goal(
         "Estimate a mean, allowing for skewness",
         CONFIDENCE,
-        {"t or Willink's interval": (NORMAL, questions.mean)},
+        {"t or Willink's interval": (NORMAL, other_questions.mean)},
         only=SHAPES,
     ),
     Goal(
         "Estimate a quantile",
         CONFIDENCE,
-        {"Order statistics": (ANY, questions.quantile)},
+        {"Order statistics": (ANY, other_questions.quantile)},
         only=SHAPES,
     ),
     Goal(
         "Estimate a probability",
         CONFIDENCE,
-        {"Clopper–Pearson": (ANY, questions.share)},
+        {"Clopper–Pearson": (ANY, other_questions.share)},
         only=SHAPES,
     ),
     Goal(
@@ -407,29 +407,34 @@ GOALS = [
     ),
     Goal(
         "One long run: AR(1) with a bad start",
-        long_runs.LEVEL,
-        {"Batch means, AR(1)": (ANY, Subsampled(long_runs.bad_start, 5))},
+        other_questions.LEVEL,
+        {"Batch means, AR(1)": (ANY, Subsampled(other_questions.bad_start, 5))},
         only=SHAPES,
     ),
     Goal(
         "One long run: M/M/1 waits at load 0.9",
-        long_runs.LEVEL,
-        {"Batch means, waits": (ANY, Subsampled(long_runs.queue, 10, at_once=20))},
+        other_questions.LEVEL,
+        {"Batch means, waits": (ANY, Subsampled(other_questions.queue, 10, at_once=20))},
         only=SHAPES[1:],
     ),
     Goal(
         "One long run: the time-weighted number in that queue",
-        long_runs.LEVEL,
-        {"Batch means, time-weighted": (ANY, Subsampled(long_runs.time_weighted, 25, at_once=10))},
+        other_questions.LEVEL,
+        {
+            "Batch means, time-weighted": (
+                ANY,
+                Subsampled(other_questions.time_weighted, 25, at_once=10),
+            )
+        },
         only=SHAPES[1:],
     ),
     Goal(
         "Compare long runs with the best",
-        long_runs.LEVEL,
+        other_questions.LEVEL,
         {
             "MCB on batch means": (
                 Trait.INDEPENDENT,
-                Subsampled(long_runs.with_the_best, 25, at_once=100),
+                Subsampled(other_questions.with_the_best, 25, at_once=100),
             )
         },
         only=("normal", "unequal", "skewed", "crn_outlier"),

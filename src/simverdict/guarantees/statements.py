@@ -7,6 +7,7 @@ import numpy as np
 
 from simverdict import procedures as pr
 from simverdict.guarantees.inference import LEVELS, barely_best, covered
+from simverdict.guarantees.outcomes import Cells
 from simverdict.guarantees.scenarios import (
     ALPHA,
     CRN,
@@ -19,7 +20,6 @@ from simverdict.guarantees.scenarios import (
     independent,
 )
 from simverdict.guarantees.selection import good_selection, registered, settings_of
-from simverdict.guarantees.table import Cells
 from simverdict.guarantees.trials import Streams, Trials
 from simverdict.procedures.margins import Tested, margin
 from simverdict.words import listed

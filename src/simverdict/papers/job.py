@@ -11,8 +11,7 @@ from simverdict.simulation.failures import leave_note
 
 
 def repeats(run: Path, published: Path, paper: str, count: int) -> None:
-    from simverdict.papers.published import load
-    from simverdict.papers.setting import Setting
+    from simverdict.papers.setting import Setting, load
     from simverdict.pipeline import outputs
 
     about, printed = papers.replicated()[paper], load(published, paper)
@@ -33,9 +32,9 @@ def guarantees(run: Path, seed: int, count: int) -> None:
 
 def verdicts(run: Path, published: Path, names: list[str]) -> None:
     from simverdict.audit import findings
-    from simverdict.audit.evidence import Simulation
-    from simverdict.audit.judge import judge
-    from simverdict.papers.published import load
+    from simverdict.audit.experiments import Simulation
+    from simverdict.audit.findings import judge
+    from simverdict.papers.setting import load
     from simverdict.procedures.margins import Tested
 
     audits = []

@@ -1,14 +1,18 @@
-"""What a paper's experiment is given to simulate with, and the tools that they share."""
+"""What a paper's experiment is given: its printed numbers, its studies, and shared tools."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simverdict.audit.evidence import Tried, Values
+from simverdict.audit import claims
+from simverdict.audit.claims import Paper
+from simverdict.audit.experiments import Tried, Values
 from simverdict.audit.printed import shown
+from simverdict.bundle import ROOT
 from simverdict.errors import InputError
 from simverdict.pipeline.outputs import Outputs
 from simverdict.simulation.sampler import Sampler
@@ -100,3 +104,23 @@ def single(statistics: Mapping[str, NDArray]) -> Values:
 def limits(intervals: Any, index: Any = ...) -> dict[str, NDArray]:
     """What a plot needs of a set of intervals."""
     return {key: getattr(intervals, key)[index] for key in ("estimate", "lower", "upper")}
+
+
+def _with_formulas(old: dict[str, Any], shipped: dict[str, Any]) -> dict[str, Any]:
+    """The shipped file with the values of one that has no formulas, as none had in 0.1.0."""
+    own = {entry["id"]: entry for entry in old["claims"]}
+    merged = []
+    for entry in shipped["claims"]:
+        theirs = own.pop(entry["id"], {})
+        kept = ("published", "location", "unit")
+        merged.append(entry | {key: theirs[key] for key in kept if key in theirs})
+    inputs = shipped["inputs"] | old.get("inputs", {})
+    return shipped | {"inputs": inputs, "claims": [*merged, *own.values()]}
+
+
+def load(folder: Path, name: str) -> Paper:
+    path = folder / f"{name}.yaml"
+    document = claims.read(path)
+    if not any("formula" in entry for entry in document["claims"]):
+        document = _with_formulas(document, claims.read(ROOT / "config" / "published" / path.name))
+    return claims.from_document(document, path)

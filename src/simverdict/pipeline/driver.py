@@ -10,12 +10,12 @@ from pathlib import Path
 from simverdict import __version__
 from simverdict.bundle import ROOT
 from simverdict.files import digest, read_json, sha256, write_json
-from simverdict.pipeline import earlier, folder, keeping, launch, outputs, stages
+from simverdict.pipeline import folder, launch, migration, outputs, stages
 from simverdict.pipeline.job import options
 from simverdict.pipeline.manifest import write_manifest
 from simverdict.pipeline.progress import Progress
 from simverdict.pipeline.stages import Record
-from simverdict.simulation import sources, versions
+from simverdict.simulation import fingerprints, versions
 from simverdict.simulation.pool import NoWorkersError
 from simverdict.study.calibration import calibrated
 from simverdict.study.spec import Study
@@ -58,7 +58,7 @@ class Driver:
         self.recipe = {
             "study": digest(study.as_record()),
             "model": versions.family(study),
-            "code": digest(__version__, sources.code(*_CODE)),
+            "code": digest(__version__, fingerprints.code(*_CODE)),
         }
 
     def _intact(self) -> Record | None:
@@ -83,7 +83,7 @@ class Driver:
         if not self.job.place.exists():
             versions.record(self.job.place, "manifest", made["sources"])
             table = self.out / "replications.csv"
-            earlier.restore(self.job.store, table, outputs.load_study(self.out))
+            migration.restore(self.job.store, table, outputs.load_study(self.out))
         return False
 
     def stored(self, sizes: Sequence[int]) -> list[int]:
@@ -122,9 +122,9 @@ class Driver:
         """Make the pilot and the plan, and put them in place of the folder's last study."""
         job, everything = self.job, [sys.maxsize] * len(self.study.systems)
         # What release 0.1.0 stored is known to be of use only once the pilot has checked it.
-        if not (late := keeping.from_first_release(self.out)):
-            say(keeping.reuse(self.out, self.study, self.stored(everything)))
-        keeping.mark_out_of_date(self.out)
+        if not (late := folder.from_first_release(self.out)):
+            say(folder.reuse(self.out, self.study, self.stored(everything)))
+        folder.mark_out_of_date(self.out)
         shutil.rmtree(job.folder, ignore_errors=True)
         write_json(job.folder / "study.json", self.study.as_record())
         if self.study.calibrate:
@@ -133,9 +133,9 @@ class Driver:
             self._do(stages.pilot, tick)
         if late:
             old = zip(self.stored(everything), map(job.store.timed, self.study.names), strict=True)
-            say(keeping.reuse(self.out, self.study, [count - new for count, new in old]))
+            say(folder.reuse(self.out, self.study, [count - new for count, new in old]))
         planned = stages.plan(job)
-        keeping.retire(self.out, job.version)
+        folder.retire(self.out, job.version)
         for file in job.folder.iterdir():
             file.replace(self.out / file.name)
         job.folder.rmdir()

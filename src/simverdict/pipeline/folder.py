@@ -1,17 +1,24 @@
-"""A run's folder: making sure that it is ours, and that one run at a time uses it."""
+"""A run's folder: claiming it for one run at a time, and keeping what earlier runs left."""
 
 import contextlib
 import errno
 import os
+import re
+import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import filelock
 
 from simverdict.errors import InputError, RunError, full_disk
-from simverdict.files import read_json, write_text
+from simverdict.files import read_json, write_json, write_text
+from simverdict.pipeline import outputs
+from simverdict.simulation import versions
+from simverdict.simulation.store import keep_only, system_key
 from simverdict.study.spec import Study
+from simverdict.words import listed, quoted
 
 WORK = ".simverdict"
 LAUNCH = f"{WORK}/launch.json"
@@ -115,3 +122,120 @@ def claimed(folder: Path, kind: str) -> Iterator[None]:
         raise
     finally:
         release(folder)
+
+
+PREVIOUS = "previous-result"
+OUT_OF_DATE = "OUT-OF-DATE.txt"
+_PAGE = "report/index.html"
+_LAST = f"{WORK}/last.json"
+_NOTICE = (
+    "Out of date: these results are from an earlier version of the study or its model. "
+    "A run of the present version has not got past its pilot."
+)
+
+
+def has_result(out: Path) -> bool:
+    return (out / "result.json").is_file()
+
+
+def mark_out_of_date(out: Path) -> None:
+    """Leave the last result where it is, but so that it cannot pass for today's study's."""
+    if has_result(out) and not (out / OUT_OF_DATE).exists():
+        write_text(out / OUT_OF_DATE, f"{_NOTICE}\n")
+        if (page := out / _PAGE).is_file():
+            banner = (
+                f'<p role="alert" style="background:#a40000;color:#fff;padding:1em">{_NOTICE}</p>'
+            )
+            write_text(page, page.read_text("utf-8").replace("<body>", f"<body>{banner}", 1))
+
+
+def mark_current(out: Path) -> None:
+    if (out / OUT_OF_DATE).exists():
+        if (page := out / _PAGE).is_file():
+            write_text(page, re.sub('<p role="alert".*?</p>', "", page.read_text("utf-8"), count=1))
+        (out / OUT_OF_DATE).unlink()
+
+
+def retire(out: Path, version: str) -> None:
+    """Make way for a study of this version of the model. A finished result is moved, not lost."""
+    finished = has_result(out)
+    mark_current(out)
+    for name in (_PAGE, "calibration.json", "manifest.json", *DATA):
+        kept = out / PREVIOUS / name
+        if finished and (out / name).exists():
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            (out / name).replace(kept)
+        else:
+            (kept if finished else out / name).unlink(missing_ok=True)
+    write_json(out / _LAST, {"version": version})
+
+
+def _read(path: Path) -> Any:
+    with contextlib.suppress(OSError, ValueError):
+        return read_json(path)
+    return {}
+
+
+def _last_model(out: Path) -> tuple[str | None, Mapping[str, str]]:
+    """The family and the sources of the model that the folder's study was run with."""
+    if version := _read(out / _LAST).get("version"):
+        return version.partition("-")[0], versions.recorded(out / WORK / "store" / version)
+    made = _read(out / "manifest.json").get("made_from", {})
+    return made.get("model"), made.get("sources", {})
+
+
+def outdated(out: Path) -> bool:
+    """Whether the last study's replications have been found to come out differently now."""
+    return any(source.startswith(versions.UNSEEN) for source in _last_model(out)[1])
+
+
+def from_first_release(out: Path) -> bool:
+    return (out / "study.json").is_file() and _last_model(out)[0] is None
+
+
+def reuse(out: Path, study: Study, stored: list[int]) -> str:
+    """What a run takes from the folder, which has `stored` of each system, and why not more."""
+    said = f"Reusing {sum(stored):,} stored replications" if any(stored) else ""
+    if not (last := _read(out / "study.json")):
+        return f"{said}." if said else "Starting afresh: there are no stored replications."
+    if said:
+        new = [name for name, count in zip(study.names, stored, strict=True) if not count]
+        return f"{said}; there are none of {quoted(new)} as now given." if new else f"{said}."
+    family, sources = _last_model(out)
+    changes = [versions.in_words(source) for source in versions.changed(study, sources)[:5]]
+    if family and family != versions.family(study):
+        changes.insert(0, "the model's function" if study.function else "the model")
+    changes += [key for key in ("seed", "crn") if last.get(key) != getattr(study, key)]
+    if not any(last.get("systems", {}).get(name) == own for name, own in study.systems.items()):
+        changes.append("every system")
+    if not changes:
+        return "Starting over: no stored replication is of this model and has this measure."
+    return (
+        f"Starting over: {listed(changes)} changed since the last run. Its replications are kept "
+        "until simverdict clean."
+    )
+
+
+def _bytes(out: Path) -> int:
+    places = (out / WORK / "store", out / PREVIOUS)
+    return sum(file.stat().st_size for own in places for file in own.rglob("*") if file.is_file())
+
+
+def clean(out: Path, everything: bool) -> int:
+    """Remove the previous result, and replications that the folder's study cannot use, or all.
+
+    Return the bytes freed.
+    """
+    before, version = _bytes(out), _read(out / _LAST).get("version")
+    for name in (_PAGE, "calibration.json", "manifest.json", *DATA):
+        (out / PREVIOUS / name).unlink(missing_ok=True)
+    for folder in (out / PREVIOUS / "report", out / PREVIOUS):
+        with contextlib.suppress(OSError):
+            folder.rmdir()
+    for folder in (out / WORK / "store").glob("*") if everything or version else ():
+        if everything or folder.name != version:
+            shutil.rmtree(folder)
+            continue
+        study = outputs.load_study(out)
+        keep_only(folder, [system_key(study, name) for name in study.systems])
+    return max(before - _bytes(out), 0)

@@ -10,9 +10,9 @@ from typing import Self
 
 import numpy as np
 
-from simverdict.pipeline import earlier, surroundings
+from simverdict.pipeline import migration, untracked_inputs
 from simverdict.results import Results
-from simverdict.simulation import checks, versions
+from simverdict.simulation import seed_checks, versions
 from simverdict.simulation.pool import Pool
 from simverdict.simulation.store import Store
 from simverdict.study.spec import Study
@@ -52,7 +52,7 @@ class OpenStore:
     def __enter__(self) -> Self:
         while not self.version:
             self.version = versions.current(self.study, self.work / "store")
-            if changed := surroundings.changed(self.study, self.place):
+            if changed := untracked_inputs.changed(self.study, self.place):
                 self._recheck(changed)
         if self.place.exists():
             self._note_surroundings()
@@ -64,15 +64,15 @@ class OpenStore:
     def _recheck(self, changed: list[str]) -> None:
         """Give up this version if the change in these files shows in its replications."""
         with contextlib.closing(Pool(Store(self.place, self.study), self.cores, self.log)) as pool:
-            outdated = surroundings.outdates(pool, changed)
+            outdated = untracked_inputs.outdates(pool, changed)
         if outdated is None:
-            print(f"warning: {surroundings.unchecked(changed)}", file=sys.stderr)
+            print(f"warning: {untracked_inputs.unchecked(changed)}", file=sys.stderr)
         self.version = "" if outdated else self.version
 
     def _note_surroundings(self) -> None:
         if self.kept and not self._noting:
             self._noting = True
-            self._closing.enter_context(surroundings.noting(self.study, self.place))
+            self._closing.enter_context(untracked_inputs.noting(self.study, self.place))
 
     @property
     def place(self) -> Path:
@@ -93,13 +93,13 @@ class OpenStore:
 
     def make_pilot(self, sizes: Mapping[str, int]) -> None:
         """Make these first replications, and check the model on them before it makes any more."""
-        earlier.adopt_first_release(self.pool, self.work)
+        migration.adopt_first_release(self.pool, self.work)
         self.pool.fill((name, 0, size) for name, size in sizes.items())
-        checks.examine(self.pool, sizes)
+        seed_checks.examine(self.pool, sizes)
 
     def results(self, sizes: Mapping[str, int]) -> Results:
         """Return the first replications of these systems, with what is known of their model."""
-        study, known = self.study, checks.known(self.store, sizes)
+        study, known = self.study, seed_checks.known(self.store, sizes)
         measures = {
             measure: [self.store.read(name, n, measure).copy() for name, n in sizes.items()]
             for measure in study.measures

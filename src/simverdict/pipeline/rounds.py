@@ -1,16 +1,55 @@
-"""Replications for a sequential procedure, which asks for a few more at a time."""
+"""Replications for a sequential procedure, which asks for a few more at a time, and its clock."""
 
+import contextlib
 import math
 import time
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from simverdict.errors import RunError
-from simverdict.pipeline.clock import Clock, OutOfTimeError
+from simverdict.files import digest, read_json, write_json
 from simverdict.pipeline.cost import over_the_cap
 from simverdict.simulation.pool import Pool
 from simverdict.simulation.store import Floats
+from simverdict.study.spec import Study
+
+
+class OutOfTimeError(Exception):
+    """The time ran out when a method had been given this many replications in all."""
+
+    def __init__(self, afforded: int) -> None:
+        self.afforded = afforded
+
+
+class Clock:
+    """Charges the time inside it to the study. `deadline` is in `time.monotonic`'s seconds."""
+
+    def __init__(self, study: Study, store: Path) -> None:
+        self.path, self.allowed = store / "seconds.json", study.seconds
+        self.spent: dict[str, float] = {}
+        self.deadline = math.inf
+        if self.allowed:
+            same = {**study.as_record(), "title": "", "model": ""}
+            self.key = digest(same | {"procedure": {**study.procedure, "budget": ""}})
+            with contextlib.suppress(OSError, ValueError):
+                self.spent = read_json(self.path)
+            self.origin = time.monotonic() - self.spent.get(self.key, 0)
+            self.deadline = self.origin + self.allowed
+
+    def save(self) -> None:
+        if self.allowed:
+            write_json(self.path, self.spent | {self.key: time.monotonic() - self.origin})
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with contextlib.suppress(OSError):
+            self.save()
+
 
 # A round ends with cores idle, so it holds about this many replications for each that can be.
 _TURNS = 16

@@ -10,9 +10,8 @@ from simverdict.errors import InputError
 from simverdict.models.checks import suggestion
 from simverdict.pipeline.cost import over_the_cap
 from simverdict.study.loader import load_study
-from simverdict.study.schema import checked, schema
 from simverdict.study.spec import Study
-from simverdict.study.yamlfile import read_yaml
+from simverdict.study.yamlfile import checked, read_yaml, schema
 
 DEFAULTS = ROOT / "config" / "config.yaml"
 SMOKE = ROOT / "config" / "smoke.yaml"

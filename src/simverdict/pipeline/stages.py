@@ -10,10 +10,9 @@ import numpy as np
 
 from simverdict.errors import RunError
 from simverdict.files import read_json, write_json
-from simverdict.pipeline import cost, earlier, outputs
-from simverdict.pipeline.clock import Clock, OutOfTimeError
+from simverdict.pipeline import cost, migration, outputs
 from simverdict.pipeline.open_store import OpenStore
-from simverdict.pipeline.rounds import Rounds
+from simverdict.pipeline.rounds import Clock, OutOfTimeError, Rounds
 from simverdict.results import Results
 from simverdict.study.calibration import fitted
 from simverdict.study.spec import FORMAT_VERSION, Study
@@ -61,7 +60,7 @@ def pilot(job: Job) -> None:
 def _restore_pilot(job: Job) -> None:
     """Put pilot.csv back in the store, which the replication does not keep for a built-in model."""
     if any(job.store.missing(name, 0, job.study.pilot_size) for name in job.study.names):
-        earlier.restore(job.store, job.folder / "pilot.csv", job.study)
+        migration.restore(job.store, job.folder / "pilot.csv", job.study)
 
 
 def plan(job: Job) -> Record:

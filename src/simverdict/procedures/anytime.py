@@ -1,14 +1,26 @@
-"""Confidence limits that hold at every sample size at once, so at any moment of stopping."""
+"""Limits that hold at every sample size at once, and Ma and Henderson's Envelope procedure."""
 
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, at, blocks, direction, probability, quotient
-from simverdict.procedures.shapes import share_limits
+from simverdict.procedures._numeric import (
+    Array,
+    at,
+    blocks,
+    direction,
+    each_of,
+    positive,
+    probability,
+    quotient,
+)
+from simverdict.procedures.intervals import share_limits
+from simverdict.procedures.sizes import MOST
+from simverdict.procedures.summary import Summary
 
 
 def boundary(n: ArrayLike, tail: float, pilot: int) -> Array:
@@ -75,3 +87,166 @@ def _boundary(n: Array, tail: float, rho: Array | float) -> Array:
     x = share(2 * tail * special.stdtr(n, np.sqrt(quotient(n * x, 1 - x))))
     explained = x * (1 + rho / n)  # S²/(n ΣY²), which is t²/(t² + n − 1)
     return np.sqrt(quotient((n - 1) * explained, np.maximum(1 - explained, 0)))
+
+
+# The sampling rule. It sets the cost and the number of rounds, and has no part in the guarantee.
+ROUND = 0.05  # a round adds at most this share to all the observations so far,
+LEAST_ROUND = 64  # but is filled up to this many, so that it can be shared among cores;
+STEP = (0.04, 0.4)  # and a system that is in it grows by between these shares.
+# The share of a round for the highest upper edges, which set the bound, by the mean sample size.
+# At first no bound could be of use, and all goes to finding the best.
+FOR_BOUND = ((40, 80), (0, 0.4))
+BORROWED = 20  # observations' worth of the median variance steady each system's place in the queue
+LEADER = 0.25  # the weight of the leader's need, most of which serves the proof and not the search
+CUTS = np.linspace(0.1, 0.9, 9)
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """The state of the procedure. Start with `envelope`; `request` and `advance` until `done`.
+
+    Each mean lies in an envelope Ȳ ± η S/√n that holds at every n at once. Only the upper edge
+    of the true best and the lower edges of the others matter, so each gets α/k. Then `best` is
+    at most `shortfall` behind the true best at every moment, however the sampling was done.
+
+    Attributes
+    ----------
+    summary
+        All the observations so far.
+    among : (..., k) booleans
+        The systems that compete.
+    """
+
+    summary: Summary
+    among: Array
+    delta: float
+    _tail: float = field(repr=False)
+    _pilot: int = field(repr=False)
+    _sign: int = field(repr=False)
+
+    @property
+    def n(self) -> Array:
+        return np.broadcast_to(self.summary.n, self.summary.mean.shape)
+
+    @property
+    def mean(self) -> Array:
+        return self.summary.mean
+
+    @cached_property
+    def eta(self) -> Array:
+        return each_of(lambda n: boundary(n, self._tail, self._pilot), self.n)
+
+    @cached_property
+    def half_width(self) -> Array:
+        return quotient(self.summary.se, 1 / self.eta)
+
+    @cached_property
+    def best(self) -> Array:
+        """The system with the best mean so far."""
+        return np.where(self.among, self._means, -np.inf).argmax(axis=-1)
+
+    @cached_property
+    def shortfall(self) -> Array:
+        """`(...)`: how far at most `best` is behind the true best; ∞ on too few observations."""
+        return np.where(self._rivals, self.threat, 0).max(axis=-1, initial=0)
+
+    @property
+    def keep(self) -> Array:
+        """`(..., k)`: the systems that could still be the best."""
+        return self.among & (self.threat >= 0)
+
+    @property
+    def done(self) -> Array:
+        return self.shortfall <= self.delta
+
+    def request(self, budget: float = np.inf) -> Array:
+        """`(..., k)`: the further observations to take of each system in the next round.
+
+        They are all 0 once the procedure is `done`, or has `budget` observations in all. A
+        budget only cuts the last round short, so a larger one retraces the same rounds.
+        """
+        need, urgency = self._needs()
+        n, total = self.n, self.n.sum(axis=-1, keepdims=True)
+        step = steps(n, need * ~self.done[..., None])
+        room = np.maximum(np.ceil(ROUND * total), LEAST_ROUND)
+        for_bound = np.floor(np.interp(total / self.summary.k, *FOR_BOUND) * room)
+        counts = rationed(step, np.where(self._rivals, self.threat, 0), for_bound)
+        counts += rationed(step - counts, urgency, room - counts.sum(axis=-1, keepdims=True))
+        return rationed(counts, urgency, np.floor(budget) - total)
+
+    def advance(self, counts: ArrayLike, values: ArrayLike) -> "Envelope":
+        """The state after `counts` more observations, given end to end as for `Summary.extend`."""
+        return replace(self, summary=self.summary.extend(counts, values))
+
+    @cached_property
+    def _means(self) -> Array:
+        return self.summary.centred(self._sign)
+
+    @cached_property
+    def _rivals(self) -> Array:
+        return self.among & (np.arange(self.summary.k) != self.best[..., None])
+
+    @cached_property
+    def threat(self) -> Array:
+        """`(..., k)`: each upper edge less the leader's lower edge."""
+        lead = self._means - at(self._means, self.best)
+        return lead + self.half_width + at(self.half_width, self.best)
+
+    def _needs(self) -> tuple[Array, Array]:
+        """The sizes that would end the procedure most cheaply if the estimates stood.
+
+        The rivals' upper edges must come under some level, and the leader's lower edge within δ
+        of it. Serving first those with the least share of their need keeps the allocation in
+        proportion throughout, which is what makes an early stop a good one.
+        """
+        behind = at(self._means, self.best) - self._means
+        nearest = np.where(self._rivals, behind, np.inf).min(axis=-1, keepdims=True)
+        nearest = np.where(np.isfinite(nearest), nearest, 0)
+        # One η for all, since that of a small sample says little of the η that it will end with.
+        spread = boundary(64 * self._pilot, self._tail, self._pilot) * self.summary.sd * self.among
+
+        def room(cut: Array) -> Array:
+            own = cut * (nearest + self.delta)
+            return np.where(self._rivals, behind + self.delta - own, own)
+
+        def sizes(spread: Array, cut: Array) -> Array:
+            return np.minimum(quotient(spread, room(cut)), MOST) ** 2
+
+        costs = [np.maximum(sizes(spread, cut), self.n).sum(axis=-1) for cut in CUTS]
+        cut = CUTS[np.argmin(costs, axis=0)][..., None]
+        if (sizes(spread, cut)[~self.done] > MOST).any():
+            raise InputError(f"this may need over {MOST:g} observations: raise delta")
+        # A hair more than the edges ask for, so that rounding cannot leave a round empty.
+        need = 1.001 * self.n * sizes(self.half_width, cut) * self.among
+        variance = self.summary.variance
+        typical = np.median(variance, axis=-1, keepdims=True)
+        steadied = (variance * self.n + typical * BORROWED) / (self.n + BORROWED)
+        urgency = sizes(np.sqrt(steadied), cut) / self.n
+        return need, urgency * np.where(self._rivals, 1, LEADER)
+
+
+def envelope(
+    pilot: Summary, delta: float, pstar: float, *, best: str = "max", among: ArrayLike = True
+) -> Envelope:
+    """Start the Envelope procedure. It holds under CRN too, but gains nothing from it."""
+    n0 = int(pilot.own_df("the Envelope procedure").min()) + 1
+    tail = (1 - probability("pstar", pstar)) / pilot.k
+    competing = np.broadcast_to(np.asarray(among, dtype=bool), pilot.mean.shape)
+    return Envelope(pilot, competing, positive("delta", delta), tail, n0, direction(best))
+
+
+def steps(n: Array, need: Array) -> Array:
+    """`(..., k)`: the next observations for each system that has fewer than it seems to `need`."""
+    step = np.ceil(np.clip(need - n, STEP[0] * n, STEP[1] * n)) * (need > n)
+    total = np.maximum(step.sum(axis=-1, keepdims=True), 1)
+    return np.ceil(step * np.maximum(LEAST_ROUND / total, 1))
+
+
+def rationed(wanted: Array, priority: Array, room: Array) -> Array:
+    """`wanted` `(..., k)`, granted by falling `priority` until `room` `(..., 1)` is used up."""
+    order = np.argsort(-priority, axis=-1, kind="stable")
+    queue = np.take_along_axis(wanted, order, -1)
+    granted = np.empty(wanted.shape, dtype=np.int64)
+    left = room - (np.cumsum(queue, axis=-1) - queue)
+    np.put_along_axis(granted, order, np.clip(left, 0, queue).astype(np.int64), -1)
+    return granted

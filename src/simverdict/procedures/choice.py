@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.procedures._numeric import Array, numbers
-from simverdict.procedures.checks import skewness
+from simverdict.procedures.assumption_tests import skewness
 
 PILOT = 20
 MOST_INDEPENDENT = 30  # systems, up to which KN++ is the cheaper on independent runs

@@ -1,4 +1,4 @@
-"""Intervals for differences of means: all pairs, or each system against a control."""
+"""Intervals for differences of means: all pairs, each against a control, or any contrast."""
 
 import math
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from simverdict.procedures._numeric import (
     blocks,
     confidence,
     critical_value,
+    numbers,
     one_of,
     positive,
     probability,
@@ -24,6 +25,7 @@ from simverdict.procedures._numeric import (
     t_critical,
 )
 from simverdict.procedures.intervals import Intervals, around
+from simverdict.procedures.linear_models import f_critical
 from simverdict.procedures.summary import (
     ErrorEstimate,
     Summary,
@@ -234,3 +236,43 @@ def _t_pairs(summary: Summary, se: Array, df: Array, alpha: float, family: int) 
 
 def _range_tail(k: int, df: Array) -> Callable[[Array], Array]:
     return lambda t: constants.tukey_sf(ROOT2 * np.abs(t), k, df)
+
+
+def scheffe_contrasts(
+    summary: Summary, weights: ArrayLike, alpha: float = 0.05, *, error: ErrorEstimate | None = None
+) -> Intervals:
+    """Scheffé's intervals, Σ c_i Ȳ_i ± √((k − 1) F) se, for the rows of `weights` `(m, k)`."""
+    error = error or pooled_error(summary)
+    _, estimate, se = _contrasts(summary, weights, error)
+    critical = np.sqrt((summary.k - 1) * f_critical(summary.k - 1, error.df, alpha))
+    return around(estimate, se, critical, critical[..., None])
+
+
+def tukey_contrasts(
+    summary: Summary, weights: ArrayLike, alpha: float = 0.05, *, error: ErrorEstimate | None = None
+) -> Intervals:
+    """Tukey's intervals for the rows of `weights` `(m, k)`: Σ c_i Ȳ_i ± q √(MSe/n) Σ|c_i|/2.
+
+    A contrast is a positive combination of pairwise differences, so the same combination of their
+    allowances covers it. That form also serves unequal sizes.
+    """
+    error = error or pooled_error(summary)
+    c, estimate, se = _contrasts(summary, weights, error)
+    pairs = tukey(summary, alpha, error=error)
+    up, down = np.maximum(c, 0), np.maximum(-c, 0)
+    up /= up.sum(axis=-1, keepdims=True)
+    shares = up[:, pairs.a] * down[:, pairs.b] + up[:, pairs.b] * down[:, pairs.a]
+    half = pairs.half_width @ shares.T
+    return Intervals(estimate, estimate - half, estimate + half, half, se, pairs.critical)
+
+
+def _contrasts(
+    summary: Summary, weights: ArrayLike, error: ErrorEstimate
+) -> tuple[Array, Array, Array]:
+    """The checked weights, and the estimate and standard error of each contrast."""
+    c = np.atleast_2d(numbers(weights, "the weights", axes=1))
+    if c.shape[1:] != (several(summary.k),):
+        raise InputError(f"a contrast needs one weight for each of the {summary.k} systems")
+    if (np.abs(c.sum(axis=-1)) >= 1e-9 * np.abs(c).sum(axis=-1)).any():
+        raise InputError("the weights of a contrast must add up to 0, and not all be 0")
+    return c, summary.centred() @ c.T, error.sd[..., None] * np.sqrt((1 / summary.n) @ (c**2).T)

@@ -1,13 +1,17 @@
-"""Confidence intervals for one mean or one ratio at a time."""
+"""Intervals for one mean or ratio at a time, also for output that is skewed, or only 0s and 1s."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from simverdict.errors import InputError
 from simverdict.procedures._numeric import Array, numbers, probability, t_critical
+from simverdict.procedures.assumption_tests import skewness
 from simverdict.procedures.summary import Summary, moments
+from simverdict.results import by_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,3 +63,131 @@ def ratio_interval(ratios: ArrayLike, alpha: float = 0.05) -> Intervals:
     with np.errstate(over="ignore"):
         lower, upper = np.exp(mean - t * se), np.exp(mean + t * se)
     return Intervals(np.exp(mean), lower, upper, (upper - lower) / 2, se, t)
+
+
+# Skewness is clear beyond this many of its standard errors, as in 0.3% of normal samples.
+CLEAR = 3.3
+# With m equal outliers among n values, g² is about n/m. Fewer than this many tell too little.
+OUTLIERS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """What a `Summary` does not tell of its samples `(..., k)`. The default is normal output.
+
+    Attributes
+    ----------
+    binary
+        Whether the output is 0 or 1, so that its mean is a share.
+    unseen
+        Whether it is random but has not varied yet, so that nothing bounds its mean.
+    """
+
+    skewness: Array | float = 0.0
+    binary: Array | bool = False
+    unseen: Array | bool = False
+
+    @classmethod
+    def of(cls, data: ArrayLike) -> "Shape":
+        """Of each sample of `(..., n)` data."""
+        array = numbers(data, axes=1)
+        return cls(skewness(array), is_binary(array))
+
+    @classmethod
+    def of_samples(cls, samples: Sequence[Array] | Array) -> "Shape":
+        """Of one measure in k systems, which is binary only if it is so in them all."""
+        found = np.zeros(len(samples))
+        for positions, rows in by_size(samples):
+            found[positions] = skewness(rows)
+        return cls(found, all(map(is_binary, samples)))
+
+    def clear(self, n: ArrayLike) -> Array:
+        """Whether normal samples of `n` would seldom be so skewed."""
+        return np.abs(self._score(n)) > CLEAR
+
+    def shared(self, n: ArrayLike) -> Array:
+        """`(..., 1)`: whether the systems together show a skewness that each alone might hide."""
+        score = self._score(n)
+        return np.abs(score.sum(axis=-1, keepdims=True)) > CLEAR * np.sqrt(score.shape[-1])
+
+    def _score(self, n: ArrayLike) -> Array:
+        size = np.maximum(n, 3.0)
+        by_chance = np.sqrt(6 * (size - 2) / ((size + 1) * (size + 3)))
+        return np.where(self.binary, 0, self.skewness / by_chance)
+
+    def extreme(self, n: ArrayLike) -> Array:
+        """Whether the variance rests on about one value, which says little of the tail."""
+        return self.clear(n) & (OUTLIERS * np.square(self.skewness) > np.asarray(n))
+
+    def lean(self, n: ArrayLike) -> Array:
+        """Willink's a = g/6√n."""
+        return np.where(self.binary, 0, self.skewness / (6 * np.sqrt(n)))
+
+
+def is_binary(data: Array) -> Array:
+    """`(...)`: whether a sample has only 0s and 1s."""
+    return ((data == 0) | (data == 1)).all(axis=-1)
+
+
+def share_interval(successes: ArrayLike, n: ArrayLike, alpha: float = 0.05) -> Intervals:
+    """Clopper and Pearson's interval, which has at least its level for any share and any n."""
+    x, trials = np.broadcast_arrays(successes, n)
+    tail = probability("alpha", alpha) / 2
+    return lopsided(x / trials, *share_limits(x, trials, tail), tail)
+
+
+def share_limits(x: Array, n: Array, tail: Array | float) -> tuple[Array, Array]:
+    lower = np.where(x > 0, special.betaincinv(np.maximum(x, 1), n - x + 1, tail), 0)
+    return lower, np.where(x < n, special.betainccinv(x + 1, np.maximum(n - x, 1), tail), 1)
+
+
+def shaped_intervals(
+    summary: Summary, shape: Shape, alpha: Array | float = 0.05, *, verdict: bool = False
+) -> Intervals:
+    """`(..., k)`: t intervals, lengthened on the side of a clear skewness; exact for a share.
+
+    For a `verdict` any skewness counts, and an extreme one leaves that side open, as an
+    `unseen` output leaves both.
+    """
+    n, mean, se, tail = summary.n, summary.mean, summary.se, np.divide(alpha, 2)
+    t = t_critical(summary.own_df("an interval for a mean"), tail)
+    lean = shape.lean(n) * (verdict or shape.clear(n) | shape.shared(n))
+    down, up = (reach(t, -lean) * se, reach(t, lean) * se) if lean.any() else (t * se, t * se)
+    if verdict:
+        down = np.where(shape.unseen | (shape.extreme(n) & (lean < 0)), np.inf, down)
+        up = np.where(shape.unseen | (shape.extreme(n) & (lean > 0)), np.inf, up)
+    lower, upper, half = mean - down, mean + up, np.maximum(down, up)
+    if np.any(binary := shape.binary):
+        limits = share_limits(np.rint(np.where(binary, mean, 0) * n), n, tail)
+        exact = lopsided(mean, *limits, tail)
+        lower, upper = np.where(binary, exact.lower, lower), np.where(binary, exact.upper, upper)
+        half, se = np.where(binary, exact.half_width, half), np.where(binary, exact.se, se)
+    return Intervals(mean, lower, upper, half, se, np.broadcast_to(t, mean.shape))
+
+
+def reach(t: Array, lean: Array) -> Array:
+    """Standard errors from a mean up to its upper limit: Willink's (2005), but at least `t`.
+
+    It is (1 − ∛(1 − 6a(t + a)))/2a, here in a form that needs no division by a.
+    """
+    root = np.cbrt(1 - 6 * lean * (t + lean))
+    return np.maximum(3 * (t + lean) / (root * root + root + 1), t)
+
+
+def growth_for(room: Array, t: Array, lean: Array, spare: float = 0.0) -> Array:
+    """The factor on a sample size that fits `reach` + `spare` into `room` standard errors.
+
+    The lean falls as the sample grows, so this is found by bisection.
+    """
+    low, high = (t + spare) / room, (np.maximum(5 * t, reach(t, lean)) + spare) / room
+    for _ in range(12):
+        root = (low + high) / 2
+        fits = reach(t, lean / np.maximum(root, 1)) + spare <= room * root
+        low, high = np.where(fits, low, root), np.where(fits, root, high)
+    return high**2
+
+
+def lopsided(estimate: Array, lower: Array, upper: Array, tail: Array | float) -> Intervals:
+    """`se` is the one that would give a normal interval the same length."""
+    z, half = t_critical(np.inf, tail), np.maximum(estimate - lower, upper - estimate)
+    return Intervals(estimate[()], lower[()], upper[()], half, (upper - lower) / (2 * z), z)

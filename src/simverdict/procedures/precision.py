@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.procedures._numeric import Array, numbers, positive, probability, quotient
-from simverdict.procedures.intervals import Intervals
-from simverdict.procedures.shapes import Shape, growth_for, lopsided, shaped_intervals
+from simverdict.procedures.intervals import Intervals, Shape, growth_for, lopsided, shaped_intervals
 from simverdict.procedures.sizes import precision_size
 from simverdict.procedures.summary import Summary
 

@@ -12,13 +12,12 @@ _RUN = re.compile(
 )
 _NUMBER = re.compile(r"(?:(?<=[_-])r(?=\d+[_-])|(?:(?<![A-Za-z])[rs]|\()?(?=\d+\)?$))(\d+)\)?")
 
-
 Words = tuple[str, ...]
 
 
-def own_names(paths: list[Path]) -> list[str]:
+def system_names(paths: list[Path]) -> list[str]:
     """Each file's name without its endings, and with as many folders as tell the files apart."""
-    return _shortest([parts(path) for path in paths]) or [tidy(str(path)) for path in paths]
+    return _shortest([name_parts(path) for path in paths]) or [tidy(str(path)) for path in paths]
 
 
 def as_runs(paths: list[Words], bare_numbers: bool) -> list[tuple[str, float]] | None:
@@ -36,7 +35,7 @@ def as_runs(paths: list[Words], bare_numbers: bool) -> list[tuple[str, float]] |
     return None
 
 
-def parts(path: Path) -> Words:
+def name_parts(path: Path) -> Words:
     """The folders of a file, and its name without endings."""
     stem = Path(path.name.removesuffix(".gz") or ".").stem.removesuffix(".SummaryStats")
     return *Path(os.path.abspath(path)).parent.parts[1:], stem  # noqa: PTH100

@@ -13,9 +13,15 @@ from simverdict.errors import InputError
 from simverdict.readers import limits
 from simverdict.readers.choices import BY_ORDER, Choices, listing, quote
 from simverdict.readers.samples import Part, Sample
-from simverdict.readers.tables.building import mixed_column, stored_column
 from simverdict.readers.tables.numerals import is_number
-from simverdict.readers.tables.table import Column, Floats, Table, spelled
+from simverdict.readers.tables.table import (
+    Column,
+    Floats,
+    Table,
+    mixed_column,
+    spelled,
+    stored_column,
+)
 from simverdict.readers.tables.values import numbers
 from simverdict.readers.vocabulary import REPLICATION, tidy
 

@@ -1,28 +1,94 @@
-"""What each file, sheet or Python object holds of each measure."""
+"""From paths, standard input and Python objects to what each holds of each measure."""
 
+import gzip
+import io
 import os
+import sys
+import zlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
 from simverdict.errors import InputError
-from simverdict.readers import filenames, formats, limits, memory
+from simverdict.readers import filenames, formats, limits, memory, reduction, workbooks
 from simverdict.readers.choices import Choices, Log, Purpose, UnsettledError, count, listing
 from simverdict.readers.columns import summaries
 from simverdict.readers.columns.layouts import arrange, check_several_systems
 from simverdict.readers.columns.roles import Roles
-from simverdict.readers.opening import STANDARD_INPUT, paths_in, shown, tables_in
-from simverdict.readers.replications import runs
 from simverdict.readers.samples import Part
 from simverdict.readers.tables.cleaning import clean
 from simverdict.readers.tables.filtering import NoRowsError, where
 from simverdict.readers.tables.table import Table
 from simverdict.readers.vocabulary import tidy
+
+STANDARD_INPUT = "-"
+
+
+def paths_in(data: Any) -> list[Path]:
+    items: list[Any] = list(data) if isinstance(data, Sequence | Iterator) else [None]
+    if not all(isinstance(item, str | os.PathLike) for item in items):
+        hint = "; name its rows or columns in a dict" if isinstance(data, np.ndarray | list) else ""
+        raise InputError(
+            "the data must be a DataFrame, a dict of arrays, a path or a list of paths, not this "
+            f"{type(data).__name__}{hint}"
+        )
+    if not items:
+        raise InputError("no file was given")
+    limits.check(len(items), limits.MAX_FILES, "files", "join them into one table")
+    paths = [Path(item) for item in items]
+    times = Counter(os.path.realpath(path) for path in paths)
+    if twice := [str(path) for path in paths if times[os.path.realpath(path)] > 1]:
+        raise InputError(f"{listing(twice[:1])} is given twice")
+    return paths
+
+
+def shown(path: Path) -> str:
+    return "standard input" if str(path) == STANDARD_INPUT else tidy(str(path))
+
+
+def tables_in(path: Path, choices: Choices, purpose: Purpose) -> dict[str, Table]:
+    data = [_bytes(path)]  # handed over, so that the bytes can be freed once they are decoded
+    if data[0].startswith(workbooks.SIGNATURES):
+        return workbooks.read(data[0], choices, purpose)
+    if choices.sheet:
+        raise InputError("--sheet applies to workbooks, and this is text")
+    return {"": formats.from_bytes(data.pop(), choices, purpose)}
+
+
+def _bytes(path: Path) -> bytes:
+    try:
+        if str(path) == STANDARD_INPUT:
+            data = _bounded(sys.stdin.buffer)
+        else:
+            _check_size(path.stat().st_size)
+            with path.open("rb") as stream:
+                data = _bounded(stream)
+        return (
+            _bounded(gzip.GzipFile(fileobj=io.BytesIO(data))) if data[:2] == b"\x1f\x8b" else data
+        )
+    except IsADirectoryError:
+        raise InputError("this is a folder; give the files in it, such as FOLDER/*.csv") from None
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _bounded(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    data = io.BytesIO()
+    while block := stream.read(1 << 22):
+        data.write(block)
+        _check_size(data.tell())
+    return data.getvalue()
+
+
+def _check_size(size: int) -> None:
+    limits.check(size, limits.MAX_BYTES, "bytes", "save only the columns to compare")
+
 
 _SMALL_BYTES, _SMALL_CELLS = 10_000_000, 1_000_000
 
@@ -69,7 +135,9 @@ def parts_of(source: Source, choices: Choices, purpose: Purpose, log: Log) -> li
     data = memory.as_mapping(source.data, choices)
     if isinstance(data, Mapping):
         if not memory.is_table(data, choices):
-            return [[runs.replications(memory.from_mapping(data, choices), choices, True, log)]]
+            return [
+                [reduction.replications(memory.from_mapping(data, choices), choices, True, log)]
+            ]
         data = memory.as_frame(data)
     table = memory.from_frame(data, choices)
     parts = _parts(table, choices, purpose, "the DataFrame", True, None)
@@ -94,9 +162,9 @@ def _parts(
             plain = run is None and not table.export
             part = summaries.summarised(table, own, name, alone) if plain else None
             part = part or arrange(table, own, name, alone)
-            part = part if run is None else runs.in_file(part, run)
+            part = part if run is None else reduction.in_file(part, run)
             parts.append(
-                part if purpose.every_row else runs.replications(part, own, alone, table.log)
+                part if purpose.every_row else reduction.replications(part, own, alone, table.log)
             )
         except UnsettledError as error:
             roles = Roles(table, own)
@@ -122,8 +190,8 @@ def _from_files(
 ) -> list[list[Part]]:
     several = len(choices.sheet) > 1
     alone = len(paths) == 1 and not several
-    own_names = filenames.own_names(paths)
-    words = list(map(filenames.parts, paths))
+    own_names = filenames.system_names(paths)
+    words = list(map(filenames.name_parts, paths))
     as_runs = None if several else filenames.as_runs(words, choices.per_run is not None)
     # run1.csv and run2.csv may be two experiments, each with its own replications.
     bare = as_runs is not None and not filenames.as_runs(words, False)

@@ -13,9 +13,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from simverdict.errors import InputError
 from simverdict.readers import formats, limits
 from simverdict.readers.choices import Choices, Log, Purpose, UnsettledError, listing, quote
-from simverdict.readers.tables.building import mixed_column
 from simverdict.readers.tables.header import HEAD_ROWS, NoNumbersError, locate, name_columns
-from simverdict.readers.tables.table import Table, spelled
+from simverdict.readers.tables.table import Table, mixed_column, spelled
 from simverdict.readers.tables.values import UNCALCULATED
 from simverdict.readers.vocabulary import find, tidy
 

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 from scipy.special import ndtri
 
+from simverdict.report.audit_data import PaperFindings, Row
 from simverdict.report.figures import WIDTH, canvas, draw_intervals, drawing
-from simverdict.report.findings import PaperFindings, Row
 from simverdict.report.sections import BLUE, GREEN, GREY, INK, ORANGE
 from simverdict.words import label, number
 

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from simverdict.report.findings import Finding, Findings, PaperFindings, Row
+from simverdict.report.audit_data import Finding, Findings, PaperFindings, Row
 from simverdict.words import fixed, listed, number
 
 # For each tier of findings: its heading, and its noun in the singular and the plural.

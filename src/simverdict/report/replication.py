@@ -1,13 +1,23 @@
-"""The replication report: one self-contained page from a run's data files."""
+"""The replication's report, and the summary of a run that results/reference/ keeps."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from simverdict.report import audit, audit_figures, evidence, figures, findings, study
-from simverdict.report.sections import (
-    Section,
+from simverdict.errors import InputError
+from simverdict.files import atomic, read_json, write_text
+from simverdict.report import (
+    audit_data,
+    audit_figures,
+    audit_page,
+    audit_wording,
+    evidence,
+    figures,
+    study,
 )
+from simverdict.report.page import render
+from simverdict.report.sections import Section
 from simverdict.report.view import View
 from simverdict.study.spec import Study
 
@@ -19,12 +29,12 @@ def _sections(record: dict[str, Any], plan: dict[str, Any] | None = None) -> dic
 
 def write(folder: Path, studies: Mapping[str, Study], papers: Any, reduced: bool) -> None:
     """Write the page of a run that has these studies, by the names of their folders."""
-    found = findings.load(folder)
+    found = audit_data.load(folder)
 
     def stages(name: str) -> str:
         return study.section(studies[name], found.plan(name), found.result(name), 4, False)
 
-    audit.publish(
+    audit_page.publish(
         "replication/index.html.j2",
         found,
         reduced=reduced,
@@ -37,3 +47,33 @@ def write(folder: Path, studies: Mapping[str, Study], papers: Any, reduced: bool
         metamodel_picture=evidence.metamodel_picture,
         embed=figures.embed,
     )
+
+
+def write_snapshot(run: Path, target: Path) -> None:
+    config, found = read_json(run / "manifest.json")["config"], audit_data.load(run)
+    if config["reduced"] or not {"naylor1967", "bishop1978", "goldsman1991"} <= set(found.papers):
+        raise InputError(f"{run} is a reduced or partial run; the snapshot is of a full one")
+    firm, routes, airline = (found.papers[x] for x in ("naylor1967", "bishop1978", "goldsman1991"))
+    drawn = {
+        "constants": audit_figures.delivered(firm.facts["constants"]),
+        "table2": audit_figures.distributions(firm, "table2.", columns=5),
+        "ranking": audit_figures.ranking_curves(routes.facts["rankings"], routes.inputs["pstar"]),
+        "costs": audit_figures.costs(airline),
+    }
+    contents = {f"{name}.svg": figures.svg(figure) for name, figure in drawn.items()}
+    contents |= {name: (run / name).read_bytes() for name in ("audit.csv", "manifest.json")}
+    for name, content in contents.items():
+        with atomic(target / name) as partial:
+            partial.write_bytes(content)
+    summary = render(
+        "replication/summary.md.j2",
+        found=found,
+        say=audit_wording,
+        config=config,
+        methods=audit_figures.METHODS,
+    )
+    write_text(target / "README.md", summary)
+
+
+if __name__ == "__main__":
+    write_snapshot(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -1,5 +1,9 @@
-"""A model that is given as a callable: sending it to workers, and telling when it has changed."""
+"""Settings of an imported package that a session has altered, as in `library.RATE = 2`.
 
+A worker imports the package afresh, and would otherwise simulate another model.
+"""
+
+import ast
 import contextlib
 import functools
 import hashlib
@@ -9,7 +13,8 @@ import random
 import re
 import sys
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +23,59 @@ import numpy as np
 
 from simverdict.bundle import PACKAGE
 from simverdict.errors import InputError
-from simverdict.simulation import altered
+
+Settings = list[tuple[str, str, Any]]
+
+# These hold no settings of a model, and are long to read.
+_GENERAL = {"simverdict", "cloudpickle", "numpy", "scipy", "pandas", "pyarrow", "numba", "__main__"}
+_MOST_BYTES = 2**21
+
+
+def _is_plain(value: Any, depth: int = 5) -> bool:
+    if type(value) in (list, tuple, set, dict):
+        parts = value.items() if type(value) is dict else value
+        return depth > 0 and all(_is_plain(part, depth - 1) for part in parts)
+    return value is None or type(value) in (bool, str) or isinstance(value, int | float)
+
+
+def _literals(path: Path) -> Iterator[tuple[str, Any]]:
+    """The names to which a module's top level assigns a plain value."""
+    for node in ast.parse(path.read_bytes()).body:
+        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
+            for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
+                with contextlib.suppress(ValueError, TypeError):
+                    if isinstance(target, ast.Name):
+                        yield target.id, ast.literal_eval(node.value)
+
+
+def settings(packages: Set[str]) -> Settings:
+    """Each public global of these packages that is plain, and not what its file says."""
+    found: Settings = []
+    wanted, read = packages - _GENERAL - sys.stdlib_module_names, 0
+    for name in sorted(name for name in list(sys.modules) if name.partition(".")[0] in wanted):
+        held = getattr(sys.modules[name], "__dict__", {})
+        plain = {key: own for key, own in held.items() if key[:1] != "_" and _is_plain(own)}
+        if plain and str(held.get("__file__")).endswith(".py") and read < _MOST_BYTES:
+            with contextlib.suppress(OSError, SyntaxError, ValueError):
+                read += (path := Path(held["__file__"])).stat().st_size
+                written = dict(_literals(path))
+                found += [
+                    (name, k, plain[k]) for k, own in written.items() if plain.get(k, own) != own
+                ]
+    return found
+
+
+def apply(found: Settings) -> None:
+    for module, key, value in found:
+        held = vars(import_module(module))
+        # In place, for the sake of any module that has imported the same object.
+        if type(held.get(key)) is type(value) is dict:
+            held[key].clear()
+            held[key].update(value)
+        elif type(held.get(key)) is type(value) is list:
+            held[key][:] = value
+        else:
+            held[key] = value
 
 
 def _shared_generators() -> list[Any]:
@@ -120,7 +177,7 @@ class Packed:
                 with contextlib.nullcontext() if under is None else _own_modules_by_value(under):
                     (sender := _Sender(data := io.BytesIO())).dump(function)
                     by_name = sender.named - cloudpickle.list_registry_pickle_by_value()
-                    self.data, self.settings = data.getvalue(), altered.settings(by_name)
+                    self.data, self.settings = data.getvalue(), settings(by_name)
                     _Steady(steady := io.BytesIO()).dump((function, self.settings))
             except Exception as error:
                 cause = error
@@ -138,5 +195,5 @@ class Packed:
         )
 
     def unpack(self) -> Callable[..., Any]:
-        altered.apply(self.settings)
+        apply(self.settings)
         return pickle.loads(self.data)

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from simverdict.errors import RunError
-from simverdict.simulation import failures, processes, spawning
+from simverdict.simulation import failures, processes
+from simverdict.simulation.processes import POSITION
 from simverdict.simulation.sampler import Sampler
-from simverdict.simulation.spawning import POSITION
 from simverdict.simulation.store import Store
 from simverdict.simulation.worker import TASK_SECONDS, Probe, Runner, Task
 
@@ -35,7 +35,7 @@ class NoWorkersError(RunError):
 class _Worker:
     def __init__(self, sampler: Sampler, log: Path) -> None:
         self.sampler, self.log, self.ready = sampler, log, False
-        self.process, self.connection, self.position = spawning.take()
+        self.process, self.connection, self.position = processes.take()
         log.parent.mkdir(parents=True, exist_ok=True)
 
     def start(self, action: str, folder: Path, task: Task, *more: Any) -> None:

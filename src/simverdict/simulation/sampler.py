@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from simverdict import models
 from simverdict.models.base import Outputs
-from simverdict.simulation.command import CommandSimulator
+from simverdict.simulation.external_program import CommandSimulator
 from simverdict.simulation.failures import SimulatorError, describe
-from simverdict.simulation.function import FunctionSimulator
+from simverdict.simulation.python_function import FunctionSimulator
 from simverdict.simulation.store import UNNAMED
 from simverdict.simulation.streams import streams_of
 from simverdict.study.calibration import calibrated

@@ -18,10 +18,9 @@ import numpy as np
 
 from simverdict.bundle import PACKAGE
 from simverdict.files import digest, sha256
-from simverdict.simulation import packages, sources
-from simverdict.study.command import program
-from simverdict.study.function import code_of
+from simverdict.simulation import fingerprints
 from simverdict.study.spec import Study
+from simverdict.study.user_model import code_of, program
 
 # The keys of `model` that change no replication.
 _HARMLESS = ("timeout", "ignore")
@@ -53,10 +52,10 @@ def paths(study: Study, source: str) -> list[Path]:
     kind, _, name = source.partition(":")
     if kind != "file":
         return [_path(study, name).parent] * (kind == "listing")
-    inside = sources.files_in(path := _path(study, name))
+    inside = fingerprints.files_in(path := _path(study, name))
     return [
         path,
-        *filter(sources.is_file, [sources.log_of(path)]),
+        *filter(fingerprints.is_file, [fingerprints.log_of(path)]),
         *inside,
         *sorted({file.parent for file in inside} - {path}),
     ]
@@ -68,22 +67,26 @@ def content(study: Study, source: str) -> str:
     if kind == "package":
         name, _, root = name.partition("@")
         roots = [_path(study, root)] if root else map(Path, sys.path)
-        return packages.fingerprint(name, roots) or sources.ABSENT
+        return fingerprints.fingerprint(name, roots) or fingerprints.ABSENT
     if kind == "unseen":
-        return sources.ABSENT
+        return fingerprints.ABSENT
     if kind == "listing":
         return digest(sorted(glob.glob(name, root_dir=study.home)))  # noqa: PTH207
     if kind == "program":
         found = program(study, name)
         files = [found, found.parent.parent / "pyvenv.cfg"] if found else []
-        return digest(list(map(sources.contents, files)))
+        return digest(list(map(fingerprints.contents, files)))
     with contextlib.suppress(OSError, ValueError):
         # A notebook's file also holds what its cells have printed.
         path = _path(study, name)
-        if sources.is_file(log := sources.log_of(path)) and log.stat().st_size:
+        if fingerprints.is_file(log := fingerprints.log_of(path)) and log.stat().st_size:
             return digest(sha256(path), sha256(log))
-        return digest(code_of(path).decode()) if path.suffix == ".ipynb" else sources.contents(path)
-    return sources.ABSENT
+        return (
+            digest(code_of(path).decode())
+            if path.suffix == ".ipynb"
+            else fingerprints.contents(path)
+        )
+    return fingerprints.ABSENT
 
 
 def changed(study: Study, record: Mapping[str, str]) -> list[str]:
@@ -110,8 +113,8 @@ def record(folder: Path, writer: str, found: Mapping[str, str], kind: str = "sou
 @cache
 def _builtin_code(name: str) -> str:
     models = PACKAGE / "models"
-    files = sources.imported(models / f"{name}.py", PACKAGE.parent, models)
-    return digest(sources.code("simulation/streams.py"), list(map(sha256, files)))
+    files = fingerprints.imported(models / f"{name}.py", PACKAGE.parent, models)
+    return digest(fingerprints.code("simulation/streams.py"), list(map(sha256, files)))
 
 
 def family(study: Study) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 
 from simverdict.bundle import PACKAGE
 from simverdict.errors import RunError
-from simverdict.simulation import packages, sources, versions
+from simverdict.simulation import fingerprints, versions
 from simverdict.simulation.store import writer_name
 from simverdict.simulation.tracing import sitecustomize as tracing
 from simverdict.study.spec import Study
@@ -55,7 +55,7 @@ class Watch:
         os.environ[tracing.VARIABLE] = self.trace.name
         tracing.trace(lambda use: self.uses.append(use) if self.tracing else None)
         listed = (self._file(study.home / name) for name in study.model.get("files", []))
-        own = ["package:numpy", *map(self._file, sources.code_files(study, []))]
+        own = ["package:numpy", *map(self._file, fingerprints.code_files(study, []))]
         self._follow([*listed, *own * ("python" in study.model)])
 
     def close(self) -> None:
@@ -96,7 +96,7 @@ class Watch:
 
     def _ignored(self, path: str) -> bool:
         name = os.path.relpath(path, self.study.home)
-        if sources.ignored(self.study, name):
+        if fingerprints.ignored(self.study, name):
             return True
         if "/__pycache__" in path or path.startswith((f"{PACKAGE}/", f"{self.folder.parents[1]}/")):
             return True
@@ -107,7 +107,7 @@ class Watch:
         """Call this before simulating."""
         if "command" in self.study.model:
             if system not in self.named:
-                program, code, others = sources.command_inputs(self.study, system)
+                program, code, others = fingerprints.command_inputs(self.study, system)
                 self._follow([*(f"program:{word}" for word in program), *map(self._file, code)])
                 others = [own for own in others if not self.folder.is_relative_to(own)]
                 self.named[system] = [own for own in others if not self._ignored(str(own))]
@@ -136,7 +136,7 @@ class Watch:
     def _packages(self, path: str, root: str) -> list[str]:
         top = path[len(root) + 1 :].partition(os.sep)[0]
         place = "" if root in self.roots else f"@{os.path.relpath(root, self.study.home)}"
-        return [f"package:{name}{place}" for name in packages.owners(Path(root), top)]
+        return [f"package:{name}{place}" for name in fingerprints.owners(Path(root), top)]
 
     def _ask(self, path: str) -> None:
         """Note a path that was only looked for. It may be a flag to stop, so it is no source."""
@@ -168,14 +168,14 @@ class Watch:
             now = tracing.stamp(Path(path).parent if listing else path)
             if then and then[-1] >= self.started:
                 continue  # Something that the call started has just written it.
-            log = tracing.stamp(sources.log_of(Path(path))) if kind == "either" else None
+            log = tracing.stamp(fingerprints.log_of(Path(path))) if kind == "either" else None
             if (log and log[0] and log[1] >= self.started) or self.folder.is_relative_to(path):
                 continue
             if now != then and kind == "read" and then:
                 raise self._stop(source)
             if now == then and (
                 kind in ("listed", "loaded")
-                or sources.is_file(Path(path))
+                or fingerprints.is_file(Path(path))
                 or (kind == "read" and not now)
             ):
                 self.settled.add(path)

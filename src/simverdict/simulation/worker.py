@@ -14,10 +14,9 @@ from pathlib import Path
 
 from simverdict.errors import RunError, full_disk
 from simverdict.models.base import Outputs
-from simverdict.simulation.function import FunctionSimulator
-from simverdict.simulation.processes import end_with
+from simverdict.simulation.processes import POSITION, end_with
+from simverdict.simulation.python_function import FunctionSimulator
 from simverdict.simulation.sampler import Sampler
-from simverdict.simulation.spawning import POSITION
 from simverdict.simulation.store import Journal, system_key
 from simverdict.simulation.watch import Watch
 from simverdict.study.spec import Study

@@ -14,11 +14,10 @@ from simverdict import models
 from simverdict.bundle import ROOT
 from simverdict.decision import registry
 from simverdict.errors import InputError
-from simverdict.study import command, function, published, suitability
+from simverdict.study import published_values, suitability, user_model
 from simverdict.study.calibration import calibrated
-from simverdict.study.schema import checked, dotted, schema
 from simverdict.study.spec import DEFAULT_SEED, USER_STUDY, Study, as_text
-from simverdict.study.yamlfile import MAX_DEPTH, read_yaml
+from simverdict.study.yamlfile import MAX_DEPTH, checked, dotted, read_yaml, schema
 
 _DEFAULT_BLOCK, _COMMAND_BLOCK = 100, 20
 _PUBLISHED = ROOT / "config" / "published"
@@ -196,9 +195,9 @@ def _study(
     for file in model.get("files", []):
         if not (study.home / file).exists():
             raise InputError(f"model.files: there is no {file} beside the study file")
-    if "command" in model and command.makes_many(study):
+    if "command" in model and user_model.makes_many(study):
         model.setdefault("block", _COMMAND_BLOCK)
-    (function.check if "python" in model else command.check)(study)
+    (user_model.check_function if "python" in model else user_model.check_command)(study)
     return study
 
 
@@ -227,7 +226,7 @@ def load_study(
     path = Path(path)
     document = read_yaml(path, _TEXT_KEYS)
     try:
-        return _study(published.resolve(document, published_dir), path, name, seed)
+        return _study(published_values.resolve(document, published_dir), path, name, seed)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -241,6 +240,6 @@ def study_from(document: Mapping[str, Any]) -> Study:
         label = getattr(given, "__name__", type(given).__name__)
         label = "".join(filter(str.isidentifier, label)) if not label.isidentifier() else label
         document = {**document, "model": {**model, "python": f"<callable>:{label or 'model'}"}}
-    resolved = published.resolve(_plain(document, []), _PUBLISHED)
+    resolved = published_values.resolve(_plain(document, []), _PUBLISHED)
     path = Path.cwd() / "<dict>"
     return _study(resolved, path, USER_STUDY, DEFAULT_SEED, given if callable(given) else None)

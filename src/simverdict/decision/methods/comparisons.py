@@ -5,14 +5,7 @@ import math
 import numpy as np
 
 from simverdict import procedures
-from simverdict.decision.answer import (
-    AllPairs,
-    Polynomial,
-    Sizes,
-    Tables,
-    WithBest,
-    WithControl,
-)
+from simverdict.decision.answer import AllPairs, Polynomial, Sizes, Tables, WithBest, WithControl
 from simverdict.decision.case import Case
 from simverdict.decision.method import Method, Outcome
 from simverdict.decision.policy import Reliance

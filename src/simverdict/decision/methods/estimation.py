@@ -14,8 +14,8 @@ from simverdict.decision.answer import Estimate, Estimates, Row, Rows, Sizes
 from simverdict.decision.case import Case
 from simverdict.decision.method import Fetch, Method, Outcome, at_sizes
 from simverdict.decision.policy import Reliance
+from simverdict.procedures.constraints import MOST_UNSEEN
 from simverdict.procedures.precision import MOST_GROWTH, SEQUENTIAL_SHARE
-from simverdict.procedures.search import MOST_UNSEEN
 from simverdict.question import Accuracy
 from simverdict.results import Floats
 

@@ -15,7 +15,7 @@ from simverdict.decision.policy import Reliance
 from simverdict.decision.registry import Settings
 from simverdict.diagnostics.variation import is_constant
 from simverdict.procedures import Shape, Summary
-from simverdict.procedures.targets import judge
+from simverdict.procedures.constraints import judge
 from simverdict.results import Finding, Floats
 
 

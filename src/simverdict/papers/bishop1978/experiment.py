@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simverdict import constants, procedures
-from simverdict.audit.evidence import Simulation, Tried
+from simverdict.audit.experiments import Simulation, Tried
 from simverdict.papers.setting import Setting, experiments, yes
 from simverdict.procedures import Proportion, Summary
 

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simverdict import procedures
-from simverdict.audit.evidence import Experiment, Simulation, Values, Variation
+from simverdict.audit.experiments import Experiment, Simulation, Values, Variation
 from simverdict.guarantees.statements import ROBUST, share
 from simverdict.guarantees.trials import Trials
 from simverdict.models import airline
-from simverdict.papers.goldsman1991 import repeats, sources
-from simverdict.papers.goldsman1991.repeats import SYSTEMS, Source, Statistics
-from simverdict.papers.goldsman1991.sources import Model, Procedure
+from simverdict.papers.goldsman1991 import repeats
+from simverdict.papers.goldsman1991.repeats import SYSTEMS, Model, Procedure, Source, Statistics
 from simverdict.papers.setting import Setting, single
 from simverdict.procedures import Proportion, Summary
 from simverdict.procedures.margins import Tested, estimate
@@ -84,10 +83,10 @@ _CHANGES = (-0.4, 0.0, 0.4)
 
 def _variations(model: Model, procedure: Procedure, names: list[str]) -> list[Variation]:
     """The same repeats with longer or shorter times, and with more or less scatter in them."""
-    base, found = model.repeated("variations", procedure, sources.CHUNK), []
+    base, found = model.repeated("variations", procedure, repeats.CHUNK), []
     for label, key in (("times to failure", "times"), ("their scatter", "spread")):
         runs = [
-            model.repeated("variations", procedure, sources.CHUNK, **{key: 1 + x}) if x else base  # type: ignore[arg-type]
+            model.repeated("variations", procedure, repeats.CHUNK, **{key: 1 + x}) if x else base  # type: ignore[arg-type]
             for x in _CHANGES
         ]
         shift = {name: [run[name].mean() - base[name].mean() for run in runs] for name in names}
@@ -132,9 +131,9 @@ def _production_normal(model: Model, setting: Setting) -> Tested:
 
 def _samples(setting: Setting) -> dict[str, Any]:
     """This run's data for the plots that the authors looked at."""
-    given, mcb = setting.inputs, sources.own(setting, "airline_mcb")
+    given, mcb = setting.inputs, repeats.own(setting, "airline_mcb")
     first, start = given["runs"][0], given["debug_macro"] * given["debug_micro"]
-    overnight = sources.own(setting, "airline_interactive")
+    overnight = repeats.own(setting, "airline_interactive")
     shapes = {
         "overnight": (overnight, start, first["macro"], first["micro"]),
         "pilot": (mcb, 0, given["mcb_pilot"] * given["mcb_batch"], 1),
@@ -148,11 +147,11 @@ def simulate(setting: Setting) -> Simulation:
     setting.require("airline", SYSTEMS)
     given, count = setting.inputs, setting.repeats
     as_run = partial(repeats.mcb_as_run, printed=setting.printed)
-    own: Values = single(as_run(sources.own(setting, "airline_mcb"), given))
+    own: Values = single(as_run(repeats.own(setting, "airline_mcb"), given))
     draws: Statistics = {}
     for name in ("interactive", "rinott", "mcb"):
         study, procedure = f"airline_{name}", getattr(repeats, name)
-        own |= single(procedure(sources.own(setting, study), given))
+        own |= single(procedure(repeats.own(setting, study), given))
         draws |= Model(setting, study).repeated(name, procedure, count)
     model, common = Model(setting, "airline_mcb"), Model(setting, "airline_nelson_matejcik")
     draws |= model.repeated("as run", as_run, count)

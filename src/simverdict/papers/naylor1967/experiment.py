@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simverdict import procedures
-from simverdict.audit.evidence import Experiment, Simulation
+from simverdict.audit.experiments import Experiment, Simulation
 from simverdict.audit.sheet import Sheet
 from simverdict.guarantees import mistaken_constants
 from simverdict.models.firm import steady_state_profit
-from simverdict.papers.naylor1967 import assumptions, variations
+from simverdict.papers.naylor1967 import assumptions
 from simverdict.papers.setting import Floats, Setting, experiments, limits, named, single, yeses
 from simverdict.procedures import Summary
 from simverdict.procedures.margins import Tested, estimate, margin
@@ -154,7 +154,7 @@ def simulate(setting: Setting) -> Simulation:
             Experiment("joint.means", "Table II", "the plans' mean profits", tables["mean"]),
             Experiment("joint.sds", "Table II", "the plans' standard deviations", tables["sd"]),
         ],
-        variations=variations.of_the_firm(setting),
+        variations=assumptions.of_the_firm(setting),
         tested={
             **_steady_state(setting, data),
             **assumptions.tested(data, given["alpha"]),

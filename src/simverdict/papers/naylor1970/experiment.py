@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simverdict import procedures
-from simverdict.audit.evidence import Simulation
+from simverdict.audit.experiments import Simulation
 from simverdict.papers.setting import Floats, Setting, limits, single
 from simverdict.pipeline.outputs import Outputs
 from simverdict.procedures import Proportion, Summary

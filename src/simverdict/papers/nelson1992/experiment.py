@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from simverdict import procedures
-from simverdict.audit.evidence import Simulation
+from simverdict.audit.experiments import Simulation
 from simverdict.guarantees.statements import ROBUST, share
 from simverdict.guarantees.trials import Trials
 from simverdict.models.database import steady_state_response

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simverdict import procedures
-from simverdict.audit.evidence import Tried
+from simverdict.audit.experiments import Tried
 from simverdict.papers.setting import Floats, compared, yes
 from simverdict.procedures import Summary
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 from simverdict.errors import InputError
 from simverdict.readers import vocabulary as words
 from simverdict.readers.choices import Choices, listing
-from simverdict.readers.columns.across import row_form
+from simverdict.readers.columns.labelling import system_columns
 from simverdict.readers.columns.long import long_form
 from simverdict.readers.columns.roles import Roles, without
-from simverdict.readers.columns.systems import system_columns
-from simverdict.readers.columns.wide import wide_form
+from simverdict.readers.columns.wide import row_form, wide_form
 from simverdict.readers.samples import Part
 from simverdict.readers.tables.filtering import one_statistic
 from simverdict.readers.tables.table import Column, Table

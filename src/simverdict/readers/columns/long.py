@@ -1,4 +1,4 @@
-"""Long form: one row a value, with its system in columns of labels or in the file's name."""
+"""Long form: a row for each value, whose columns give its system, its run and its time."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -6,26 +6,122 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from simverdict.diagnostics import serial
 from simverdict.errors import InputError
 from simverdict.readers import vocabulary as words
-from simverdict.readers.choices import UnsettledError, listing, quote
-from simverdict.readers.columns import factors, shapes
+from simverdict.readers.choices import Log, UnsettledError, listing, quote
+from simverdict.readers.columns import labelling, patterns
 from simverdict.readers.columns.roles import Roles, headers, without
-from simverdict.readers.columns.rows import part_of, places, rows_of, sorter, system_labels
 from simverdict.readers.limits import check_systems
-from simverdict.readers.samples import Part, Sample
+from simverdict.readers.samples import Part, Sample, system_name
+from simverdict.readers.tables.cleaning import without_means
 from simverdict.readers.tables.table import (
     Codes,
     Column,
+    Floats,
+    Mask,
     Table,
     combinations,
     combined,
     constant_in,
     tell_apart,
 )
-from simverdict.readers.tables.totals import without_means
 from simverdict.readers.tables.values import numbers
 from simverdict.results import Finding
+
+_SORTED_BY_HAND = 1_000_000  # rows
+
+
+def rows_of(roles: Roles, values: Floats, has_value: Mask) -> Sample:
+    """All the rows of a table, with their keys, runs, times and seeds."""
+    keys = roles.keys(has_value)
+    runs = None
+    if roles.run and (roles.run.blank & has_value).any():
+        if roles.choices.run or roles.choices.per_run:
+            raise InputError(
+                f"row {roles.table.rows[(roles.run.blank & has_value).argmax()]} has a value but "
+                f"no run in column {quote(roles.run.name)}; fill it in, or delete the row"
+            )
+    elif roles.run:
+        same = keys is not None and roles.run is roles.replication
+        runs = keys if same else patterns.identifiers(roles.run)
+    elif roles.table.export:
+        runs = np.zeros(len(values))
+    times = None
+    if roles.time and (roles.choices.time or not roles.time.words):
+        (times,) = numbers(replace(roles.table, log=Log()), [roles.time], roles.choices.decimal)
+    seeds = None
+    if roles.seed:
+        seeds = runs if roles.seed is roles.run else patterns.identifiers(roles.seed)
+    return Sample("", values, keys, runs, times, seeds)
+
+
+def places(roles: Roles, used: list[Column], systems: list[np.ndarray]) -> Floats | None:
+    """A column that numbers each system's rows, as a day does, if they are out of its order."""
+    for column in without(roles.counters + roles.numeric, used):
+        if column.whole and len(column.codes) <= _SORTED_BY_HAND:
+            own = [column.rough[rows] for rows in systems if len(rows) > 4]
+            if own and all((np.diff(np.sort(numbers)) == 1).all() for numbers in own):
+                return None if all((np.diff(n) == 1).all() for n in own) else column.rough
+    return None
+
+
+def part_of(roles: Roles, samples: list[Sample], layout: str, own_name: str) -> Part:
+    export, first = roles.table.export, samples[0]
+    run = None if first.runs is None else quote(roles.run.name) if roles.run else "export"
+    weak = (
+        not roles.run
+        or words.WEAK_REPLICATION.fullmatch(roles.run.name)
+        or roles.run not in roles.numbering
+    )
+    numbered = bool(run) and bool(export or roles.choices.run or not weak)
+    if roles.daily and not (run or roles.choices.independent or roles.choices.per_run):
+        roles.table.log.warnings.append(
+            f"each {quote(roles.daily.name)} counts as a replication, which holds only if it "
+            "starts afresh; if the days follow on from one another, give --series"
+        )
+    return Part(
+        samples,
+        f"{export.tool}, {layout.removeprefix('long form, ')}" if export else layout,
+        key=roles.replication.name if roles.replication and first.keys is not None else None,
+        own_name=own_name,
+        run=run,
+        numbered=numbered,
+        sign=None if numbered else roles.sign,
+        entity=roles.entity.name if roles.entity else None,
+        per_run=export.per_run if export else "mean",
+        exported=export is not None,
+        unnamed=export is not None and not roles.system,
+    )
+
+
+def sorter(outputs: list[Column], systems: list[np.ndarray]) -> Floats | None:
+    """The output in whose order each system's rows are, if that is not a counter."""
+    for column in outputs:
+        values = column.rough
+        tops = [values[rows[:1000]] for rows in systems if len(rows) > 2]
+        if all(map(serial.is_sorted, tops)) and any(np.ptp(np.diff(top)) > 1e-9 for top in tops):
+            return values
+    return None
+
+
+def system_labels(table: Table, system: list[Column], has_value: Mask) -> tuple[Codes, list[str]]:
+    """Each row's system; several columns combine as "servers=2, rule=fifo"."""
+    for column in system:
+        if (unlabelled := column.blank & has_value).any():
+            raise InputError(
+                f"row {table.rows[unlabelled.argmax()]} has a value but no label in column "
+                f"{quote(column.name)}; fill it in, or delete the row"
+            )
+    if len(system) == 1:
+        return system[0].all_labels
+    labelled = ~np.any([column.blank for column in system], axis=0)
+    codes = combined(*(column.all_labels[0][labelled] for column in system))
+    check_systems(int(codes.max(initial=0)) + 1)
+    first = np.flatnonzero(labelled)[np.unique(codes, return_index=True)[1]]
+    own = np.full(len(labelled), -1, np.int32)
+    own[labelled] = codes
+    return own, [system_name({c.name: c.cell(row) for c in system}) for row in first]
 
 
 def long_form(roles: Roles, system: list[Column], own_name: str, alone: bool) -> Part:
@@ -34,7 +130,7 @@ def long_form(roles: Roles, system: list[Column], own_name: str, alone: bool) ->
     _choose_run(roles, codes)
     more = _other_inputs(roles, system, codes, alone)
     if more and not export and not roles.system:
-        factors.check_one_reading(roles, system, more)
+        labelling.check_one_reading(roles, system, more)
         prefix = "" if system or alone else f"{own_name}, " + f"{more[0].name}=" * (len(more) == 1)
         system, more = [c for c in table.columns if c in system + more], []
         codes, names = _systems(table, system, own_name)
@@ -73,13 +169,13 @@ def long_form(roles: Roles, system: list[Column], own_name: str, alone: bool) ->
     ]
     if roles.choices.block and whole.keys is None and not roles.choices.per_run:
         _check_pairing_by_order(samples)
-    swept = [c for c in system if not export or shapes.groups(c) or roles.system]
+    swept = [c for c in system if not export or patterns.groups(c) or roles.system]
     layout = f"long form, systems in {headers(swept)}" if swept else "one system"
     part = part_of(roles, samples, layout, own_name)
     if (
         not part.numbered
         and not part.sign
-        and (each := factors.one_row_each(roles, [*system, column], codes))
+        and (each := labelling.one_row_each(roles, [*system, column], codes))
     ):
         sign = f"they differ in {quote(each.name)}, which may call for --where or --block"
         part = replace(part, sign=sign)
@@ -99,13 +195,13 @@ def _other_inputs(roles: Roles, system: list[Column], codes: Codes, alone: bool)
     """The inputs that are not, or not yet, among the columns of labels."""
     if roles.table.export:
         return without(roles.factors, [*system, roles.block])
-    more = factors.hidden(roles, system, codes)
+    more = labelling.hidden(roles, system, codes)
     if not roles.choices.per_run:
         return more
     if not (roles.run or (alone and roles.time)):
         return []  # the file is one run
     more = [c for c in more if not words.ENTITY.fullmatch(c.name)]  # objects are what it reduces
-    return [c for c in more if not factors.counts_in_runs(c, roles)]
+    return [c for c in more if not labelling.counts_in_runs(c, roles)]
 
 
 def _rows_by_system(roles: Roles, codes: Codes, systems: int) -> list[np.ndarray]:
@@ -122,7 +218,7 @@ def _choose_run(roles: Roles, codes: Codes) -> None:
     """Of several columns named like runs, take one that varies within the systems."""
     if roles.choices.run or len(roles.numbering) < 2:
         return
-    varying = [c for c in roles.numbering if not shapes.constant_within(c, codes)]
+    varying = [c for c in roles.numbering if not patterns.constant_within(c, codes)]
     roles.run = next(iter(varying), roles.run)
     strong = [c for c in varying if not words.WEAK_REPLICATION.fullmatch(c.name)]
     if roles.choices.per_run and strong:  # then "iteration" counts the steps
@@ -172,8 +268,8 @@ def _measure(roles: Roles, system: list[Column], codes: Codes) -> Column:
         return named[0]
     for is_not_measure in (
         lambda c: c in roles.clocks and not (roles.run and tell_apart(codes, roles.run)),
-        lambda c: shapes.counts(c) or shapes.counts_within(c, codes),
-        lambda c: bool(system) and shapes.constant_within(c, codes),
+        lambda c: patterns.counts(c) or patterns.counts_within(c, codes),
+        lambda c: bool(system) and patterns.constant_within(c, codes),
     ):
         if len(candidates) > 1:
             candidates = [c for c in candidates if not is_not_measure(c)] or candidates

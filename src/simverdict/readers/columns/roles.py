@@ -9,7 +9,7 @@ import pandas as pd
 from simverdict.errors import InputError
 from simverdict.readers import vocabulary as words
 from simverdict.readers.choices import BY_ORDER, Choices, listing, quote
-from simverdict.readers.columns import shapes
+from simverdict.readers.columns import patterns
 from simverdict.readers.tables.numerals import SECONDS
 from simverdict.readers.tables.table import (
     Column,
@@ -44,7 +44,7 @@ class Roles:
         if table.export:
             self.free = [c for c in self.free if c.name in export.measures]
         self.empty = [
-            c for c in self.free if not c.numbers and not c.words and not shapes.names_na(c)
+            c for c in self.free if not c.numbers and not c.words and not patterns.names_na(c)
         ]
         self.free = without(self.free, self.empty)
         self.counters = [] if table.export else [c for c in self.free if self._is_counter(c)]
@@ -56,10 +56,10 @@ class Roles:
         seeds = (c for c in table.columns if words.SEED.fullmatch(c.name) and c not in self.system)
         self.seed = self._given(None, "", export.seed) or next(seeds, None)
         timed = self.counters + ([] if self._only_durations() else self.free)
-        self.clocks = [c for c in timed if not table.export and shapes.is_clock(c)]
+        self.clocks = [c for c in timed if not table.export and patterns.is_clock(c)]
         self.time = self.time or next(iter(self.clocks), None)
         entities = (
-            c for c in self.counters + self.free if not table.export and shapes.is_entity(c)
+            c for c in self.counters + self.free if not table.export and patterns.is_entity(c)
         )
         self.entity = self._given(None, "", export.entity) or next(entities, None)
         if choices.block and not self.block:
@@ -74,7 +74,7 @@ class Roles:
         if self.value or len(names) < 2:
             return not self.value
         qualified = all(re.search(r"[\W_]", name) for name in names)
-        return qualified and shapes.one_stem(names) and not any(map(words.MOMENT.search, names))
+        return qualified and patterns.one_stem(names) and not any(map(words.MOMENT.search, names))
 
     def _times_of_day(self) -> list[Column]:
         """Beside a measure in plain numbers, h:mm:ss may be when the run was made."""
@@ -102,15 +102,15 @@ class Roles:
         if name and words.INDEX.fullmatch(name):
             return column.whole
         if words.ENTITY_NUMBER.fullmatch(name) or words.ENTITY.fullmatch(name):
-            return column.whole and shapes.is_entity(column)
+            return column.whole and patterns.is_entity(column)
         if words.WEAK_INDEX.fullmatch(name) and (
-            shapes.counts(column)
-            or shapes.shuffled_count(column)
-            or (column.whole and shapes.rises(column))
+            patterns.counts(column)
+            or patterns.shuffled_count(column)
+            or (column.whole and patterns.rises(column))
         ):
             return True
         if words.STEP.fullmatch(name):
-            return shapes.counts_steps(column)
+            return patterns.counts_steps(column)
         corner = not name and column is self.table.columns[0]
         return corner and column.whole and any(c.named for c in self.table.columns)
 
@@ -134,12 +134,12 @@ class Roles:
             return f"each row is one {quote(self.entity.name)}"
         if self.time and self.time not in (self.block, self.daily):
             return f"{quote(self.time.name)} advances from row to row"
-        stamps = (c for c in self.free if words.EVENT.search(c.name) and shapes.dates(c))
+        stamps = (c for c in self.free if words.EVENT.search(c.name) and patterns.dates(c))
         return next((f"each row has its {quote(c.name)}" for c in stamps if len(c.texts) > 8), None)
 
     @property
     def numeric(self) -> list[Column]:
-        return [c for c in self.free if c.numeric and not shapes.is_system_name(c)]
+        return [c for c in self.free if c.numeric and not patterns.is_system_name(c)]
 
     @property
     def with_numbers(self) -> list[Column]:
@@ -151,25 +151,25 @@ class Roles:
     @property
     def textual(self) -> list[Column]:
         free = without(self.free, self.numeric)
-        return [c for c in free if not shapes.is_remark(c)]
+        return [c for c in free if not patterns.is_remark(c)]
 
     def named_systems(self) -> list[Column]:
         """Columns whose header says that they hold the systems."""
-        named = shapes.distinct([c for c in self.free if shapes.is_system_name(c)])
+        named = patterns.distinct([c for c in self.free if patterns.is_system_name(c)])
         return [c for c in named if not self.wanders(c)]
 
     def wanders(self, column: Column) -> bool:
         """Whether numbers go up and down with the events of a log, as the number in system does."""
-        if not (self.sign and column.numeric and column.labels and shapes.groups(column)):
+        if not (self.sign and column.numeric and column.labels and patterns.groups(column)):
             return False
-        moving = shapes.changes(column) > 4 * len(column.labels[1])
-        return moving and not (shapes.patterned(column) or shapes.balanced(column))
+        moving = patterns.changes(column) > 4 * len(column.labels[1])
+        return moving and not (patterns.patterned(column) or patterns.balanced(column))
 
     def describes_events(self, column: Column) -> bool:
         """Whether words change irregularly within the runs of a log, as a patient's type does."""
-        if column.numeric or column.labels is None or shapes.is_system_name(column):
+        if column.numeric or column.labels is None or patterns.is_system_name(column):
             return False
-        if not (self.run and self.sign) or shapes.patterned(column):
+        if not (self.run and self.sign) or patterns.patterned(column):
             return False
         if constant_in(column.identity, combined(self.run)):
             return False
@@ -177,31 +177,33 @@ class Roles:
         within = (np.diff(column.identity) != 0) & (np.diff(self.run.identity) == 0)
         if self.time:
             within &= ~(np.diff(self.time.rough) < 0)
-            return bool(within.sum() > shapes.changes(column) / 3)
+            return bool(within.sum() > patterns.changes(column) / 3)
         return bool(within.sum() > 2 * combinations(self.run, column))
 
     def text_factors(self) -> list[Column]:
         """Columns of words that group the rows."""
-        return shapes.distinct([c for c in self.textual if shapes.groups(c)])
+        return patterns.distinct([c for c in self.textual if patterns.groups(c)])
 
     @property
     def inputs(self) -> list[Column]:
         """The columns of numbers that might be inputs."""
         return [
-            c for c in self.numeric if not (words.REMARK.fullmatch(c.name) or shapes.is_clock(c))
+            c for c in self.numeric if not (words.REMARK.fullmatch(c.name) or patterns.is_clock(c))
         ]
 
     def number_factors(self) -> list[Column]:
         """Columns of numbers that group the rows in runs or in cycles, as a parameter does."""
         factors = [
-            c for c in self.inputs if shapes.groups(c) and shapes.repeats(c) and shapes.patterned(c)
+            c
+            for c in self.inputs
+            if patterns.groups(c) and patterns.repeats(c) and patterns.patterned(c)
         ]
-        return shapes.distinct([c for c in factors if not shapes.counts_in_groups(c, factors)])
+        return patterns.distinct([c for c in factors if not patterns.counts_in_groups(c, factors)])
 
     def loose_factors(self) -> list[Column]:
         """Columns of a few numbers in no order, beside a column of measurements."""
         few = len(self.table.rows) / 4
-        grouping = [c for c in self.inputs if shapes.groups(c) and shapes.repeats(c)]
+        grouping = [c for c in self.inputs if patterns.groups(c) and patterns.repeats(c)]
         factors = [c for c in grouping if len(c.all_labels[1]) <= few]
         beside_others = len(factors) < len(self.numeric)
         factors = [c for c in factors if not words.output_words(c.name)] or factors
@@ -209,7 +211,7 @@ class Roles:
         if apart := [c for c in factors if run and tell_apart(run, c)]:
             return apart
         # Among counts, a column stands out as labels only by having each equally often.
-        even = [c for c in factors if shapes.balanced(c)] if beside_others else []
+        even = [c for c in factors if patterns.balanced(c)] if beside_others else []
         whole = [c for c in factors if c.whole]
         return even if even or all(c.whole for c in self.numeric) else whole
 
@@ -225,7 +227,7 @@ class Roles:
                 f"row {self.table.rows[blank.argmax()]} has a value but no block in column "
                 f"{quote(column.name)}; fill it in, or delete the row"
             )
-        return shapes.identifiers(column)
+        return patterns.identifiers(column)
 
     def note_unused(self, used: list[Column]) -> None:
         if unused := without(self.table.columns, [*used, self.block]):
@@ -235,7 +237,7 @@ class Roles:
     def replications_repeat(self) -> bool:
         """Whether a replication number occurs in several rows, as it does in long form."""
         return (
-            self.run is not None and not pd.Index(shapes.identifiers(self.run)).dropna().is_unique
+            self.run is not None and not pd.Index(patterns.identifiers(self.run)).dropna().is_unique
         )
 
     def survey(self) -> str:
@@ -246,7 +248,7 @@ class Roles:
         seen: list[Column | None] = []
         found = []
         for what, columns in (
-            ("systems", [c for c in labels if c in self.system or shapes.groups(c)]),
+            ("systems", [c for c in labels if c in self.system or patterns.groups(c)]),
             ("runs", [self.run, self.replication, self.seed, *self.numbering]),
             ("time", [self.time, *self.clocks]),
             ("entities", [self.entity]),

@@ -8,12 +8,11 @@ import numpy as np
 from simverdict.errors import InputError
 from simverdict.readers import vocabulary as words
 from simverdict.readers.choices import Choices, UnsettledError, listing, quote
-from simverdict.readers.columns import shapes
-from simverdict.readers.columns.rows import system_labels
+from simverdict.readers.columns import patterns
+from simverdict.readers.columns.long import system_labels
 from simverdict.readers.samples import Part, Sample
-from simverdict.readers.tables.building import from_cells
 from simverdict.readers.tables.filtering import one_statistic
-from simverdict.readers.tables.table import Column, Table, tell_apart
+from simverdict.readers.tables.table import Column, Table, from_cells, tell_apart
 from simverdict.readers.tables.values import numbers
 
 _KINDS = {
@@ -165,7 +164,9 @@ def _labels(table: Table, rest: list[Column], choices: Choices, alone: bool) -> 
     inputs = [c for c in rest if c in table.columns[: figures[0]] and c.named and alone]
     inputs = [c for c in inputs if not any(pattern.fullmatch(c.name) for pattern in counters)]
     if any(not c.numeric for c in rest):  # beside labels, 1, 2, 3 may number the runs
-        inputs = [c for c in inputs if not (c.whole and shapes.from_the_start(np.unique(c.rough)))]
+        inputs = [
+            c for c in inputs if not (c.whole and patterns.from_the_start(np.unique(c.rough)))
+        ]
     return [c.name for c in rest if c in named or c in inputs or not c.numeric]
 
 

@@ -10,8 +10,7 @@ import numpy as np
 from simverdict.errors import InputError
 from simverdict.readers import limits
 from simverdict.readers.choices import Choices, Log, Purpose
-from simverdict.readers.tables.building import from_cells, stored_column
-from simverdict.readers.tables.table import Export, Floats, Table
+from simverdict.readers.tables.table import Export, Floats, Table, from_cells, stored_column
 from simverdict.readers.vocabulary import tidy
 
 _REPLICATION = re.compile(r"Summary for Replication +(\d+) of")

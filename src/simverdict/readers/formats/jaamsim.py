@@ -12,9 +12,8 @@ import numpy as np
 from simverdict.errors import InputError
 from simverdict.readers.choices import Choices, Log, Purpose
 from simverdict.readers.tables import delimited
-from simverdict.readers.tables.building import stored_column
 from simverdict.readers.tables.cleaning import numbered
-from simverdict.readers.tables.table import Export, Table
+from simverdict.readers.tables.table import Export, Table, stored_column
 
 _OUTPUT = re.compile(r"\[[^\]]+\]\.\w|\bthis\.\w")
 _MEANS = "a scenario's means, not a replication"

@@ -15,9 +15,8 @@ from simverdict.readers import limits
 from simverdict.readers import vocabulary as words
 from simverdict.readers.choices import Choices, Log, Purpose
 from simverdict.readers.tables import delimited
-from simverdict.readers.tables.building import from_cells
 from simverdict.readers.tables.cleaning import numbered
-from simverdict.readers.tables.table import Export, Table
+from simverdict.readers.tables.table import Export, Table, from_cells
 
 RUN, STEP = "[run number]", "[step]"
 HEADER = re.compile(rb'(?mi)^ *"? *\[run number\] *"? *([,;\t]) *("*)(\d+"*(?:[,;\t]|$))?')

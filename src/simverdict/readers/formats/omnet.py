@@ -12,8 +12,7 @@ from simverdict.errors import InputError
 from simverdict.readers import limits
 from simverdict.readers import vocabulary as words
 from simverdict.readers.choices import Choices, Log, Purpose
-from simverdict.readers.tables.building import from_cells
-from simverdict.readers.tables.table import Column, Export, Table, combined, constant_in
+from simverdict.readers.tables.table import Column, Export, Table, combined, constant_in, from_cells
 
 _TOKEN = re.compile(r'"((?:[^"\\]|\\.)*)"|(\S+)')
 _LINE = re.compile(r"(?m)^(run|attr|itervar|scalar|statistic|field|par|vector)[ \t]+(.*)")

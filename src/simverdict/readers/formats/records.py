@@ -10,8 +10,7 @@ import pandas as pd
 from simverdict.errors import InputError
 from simverdict.readers import limits, memory
 from simverdict.readers.choices import Choices, Log, Purpose
-from simverdict.readers.tables.building import from_cells
-from simverdict.readers.tables.table import Table
+from simverdict.readers.tables.table import Table, from_cells
 
 _SHAPES = "a list of records, one record a line, or an object with a list for each system"
 

@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from simverdict.readers import vocabulary as words
-from simverdict.readers.tables.building import stored_column
-from simverdict.readers.tables.table import Column, Export, Table, constant_in
+from simverdict.readers.tables.table import Column, Export, Table, constant_in, stored_column
 from simverdict.readers.tables.values import numbers
 
 _RESOURCES = ("resource", "time", "server", "queue", "capacity", "queue_size")

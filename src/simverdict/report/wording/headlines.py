@@ -208,7 +208,8 @@ def _all_pairs(verdict: AllPairs, answer: Answer, about: Context) -> Headline:
         found = "that the means differ" if verdict.means_differ else "no difference in the means"
         return Headline(
             f"The F-test finds {found} at level {percent(answer.question.error_rate)}. {statement}",
-            f"Tukey's intervals hold together with confidence {level}. {_assumes(answer.procedure)}",
+            f"Tukey's intervals hold together with confidence {level}. "
+            + _assumes(answer.procedure),
         )
     promise = {
         "paired": f"Each interval holds with confidence {level}, but not all of them together.",

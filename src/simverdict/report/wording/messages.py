@@ -126,7 +126,7 @@ def _constant(found: Finding, about: Context) -> str:
         True: ", although the model draws from its seed. That points to a rare event: raise pilot "
         "or batch until it shows several times",
         False: ", and the model draws nothing from its seed, so this is not a rare event. They are "
-        f"true constants, or else a generator of the model's own has a fixed seed. {about.seed_fix}",
+        f"true constants, or else the model's own generator has a fixed seed. {about.seed_fix}",
     }[found.numbers["draws"]]
     if len(found.systems) == len(results.names) or about.question.accuracy:
         return fault + cause
@@ -136,8 +136,8 @@ def _constant(found: Finding, about: Context) -> str:
 
 def _skewed(found: Finding, about: Context) -> str:
     fault = (
-        f"the {found.measure or 'value'} of {about.quoted(*found.systems)} is too skewed for so few "
-        "replications, as about one value makes most of its variance"
+        f"the {found.measure or 'value'} of {about.quoted(*found.systems)} is too skewed for so "
+        "few replications, as about one value makes most of its variance"
     )
     more = "raise pilot or budget to reach" if about.from_study else "try"
     return (
@@ -285,7 +285,7 @@ MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
     "no_promise": lambda *_: "the procedure states no confidence level",
     "budget_too_small": lambda found, about: (
         f"The procedure needs {found.numbers['needed']:,} replications, more than {about.budget}. "
-        "Each system gets the same share of its further runs, and the answer may lack the guarantee."
+        "Each system gets the same share of its further runs, so the answer may lack the guarantee."
     ),
     "budget_spent": lambda _, about: f"{about.budget} ran out before the procedure could end",
     "reading": lambda found, _: found.detail,
@@ -300,7 +300,7 @@ MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
     "unequal_variances": _unequal_variances,
     "pairs_left_out": lambda found, _: (
         f"the all-pairs tables are left out: their limit is {found.numbers['limit']} systems, and "
-        f"there are {found.numbers['systems']:,}; comparisons with the best and --control still apply"
+        f"there are {found.numbers['systems']:,}; the other comparisons still apply"
     ),
     "pilot_not_normal": _pilot_not_normal,
     "crn_harmful": lambda *_: (
@@ -313,7 +313,7 @@ MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
     ),
     "procedure_chosen": _procedure_chosen,
     "batched": lambda found, _: (
-        f"The pilot is skewed, so replications are averaged in batches of {found.numbers['batch']:,}."
+        f"The pilot is skewed, so the runs are averaged in batches of {found.numbers['batch']:,}."
     ),
     "pilot_will_grow": lambda *_: (
         "Not all of the pilot varies yet; that is judged once it has grown."

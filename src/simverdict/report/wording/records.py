@@ -127,7 +127,9 @@ def _checks(answer: Answer, about: Context) -> Rows:
         "Two paired systems do not need it." if len(results.names) == 2 else "No difference varies."
     )
     untested = {
-        "normality": f"It needs {'the replications' if results.summarised else 'three values that vary'}.",
+        "normality": "It needs the replications."
+        if results.summarised
+        else "It needs three values that vary.",
         "equal variances": two if results.paired else "No system varies.",
     }
     return [

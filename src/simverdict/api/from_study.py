@@ -1,0 +1,208 @@
+"""`simverdict.run`: a study from its pilot to its report, for Python and for the command line."""
+
+import contextlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simverdict.errors import InputError, RunError
+from simverdict.files import read_json, write_text
+from simverdict.pipeline import cost, folder, launch, settings
+from simverdict.pipeline.driver import Driver
+from simverdict.pipeline.stages import Record
+from simverdict.report import text
+from simverdict.simulation.callables import Packed
+from simverdict.simulation.processes import all_cores
+from simverdict.simulation.python_function import FunctionSimulator
+from simverdict.study import user_model
+from simverdict.study.calibration import calibrated
+from simverdict.study.loader import load_study, study_from
+from simverdict.study.spec import Study
+
+if TYPE_CHECKING:
+    from simverdict.api.answers import Run
+
+Say = Callable[[str], None]
+
+
+def warn(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _outlook(driver: Driver, plan: Record) -> str:
+    """What is still to make after the pilot, and how long that will take."""
+    sizes = [own.get("likely_replications") or own["replications"] for own in plan["systems"]]
+    left = [size - done for size, done in zip(sizes, driver.stored(sizes), strict=True)]
+    exact = plan["sizes"] == "exact"
+    if not any(left):
+        return ", and all have been made." if exact else "; those likely to be needed are stored."
+    rates = driver.job.store.seconds_each()
+    seconds = sum(count * rate for count, rate in zip(left, rates, strict=True))
+    where = f"on {driver.cores} core{'s' * (driver.cores > 1)}"
+    seconds, where = (
+        (seconds, "of processor time") if driver.profiles else (seconds / driver.cores, where)
+    )
+    about = "" if exact else "about "
+    time = f"{about * (seconds >= 1)}{cost.duration(seconds)}"
+    if driver.study.seconds:
+        where += f", or until the budget of {driver.study.procedure['budget']} is spent"
+    return f", {about}{sum(left):,} still to make.\nProjected time: {time} {where}."
+
+
+def _warm_up(report: bool) -> None:
+    """Import what planning and the report need, while this process only waits for its workers."""
+    import_module("simverdict.decision.stages")
+    if report:
+        import_module("simverdict.report.figures")
+        environment = import_module("simverdict.report.page").environment()
+        for name in environment.list_templates(filter_func=lambda name: "/" not in name):
+            environment.get_template(name)
+
+
+def _pilot(driver: Driver, say: Say) -> Record:
+    had_result = folder.has_result(driver.out)
+    try:
+        plan = driver.pilot(say)
+    except (InputError, RunError) as error:
+        if had_result and "cannot write" not in str(error):
+            warn(
+                [f"the results in {driver.out} are from an earlier version, and marked out of date"]
+            )
+        raise
+    if had_result:
+        say(f"The last result has moved to {folder.PREVIOUS}/.")
+    return plan
+
+
+def loaded(file: Path, out: Path | None) -> Study:
+    """The study in a file. If that has become unusable, its last result is marked out of date."""
+    try:
+        return load_study(file)
+    except InputError:
+        if out and file.is_file() and folder.has_result(out) and folder.kind_of(out) == "run":
+            with contextlib.suppress(InputError), folder.claimed(out, "run"):
+                folder.mark_out_of_date(out)
+        raise
+
+
+def conduct(
+    study: Study,
+    out: Path,
+    cores: int,
+    cap: int,
+    say: Say,
+    *,
+    profiles: Sequence[str] = (),
+    pilot_only: bool = False,
+    report: bool = True,
+    kept: bool = True,
+) -> tuple[Record, Record | None]:
+    """Bring a folder up to date with a study. Return the plan and, past the pilot, the result."""
+    settings.check_pilot(study, cap)
+    for name in study.model.get("files", []):
+        if out.resolve().is_relative_to((study.home / name).resolve()):
+            raise InputError(f"--out: {out} is inside {name}, which model.files lists as an input")
+    paths = [launch.profile(name) for name in profiles]
+    page = out / "report" / "index.html"
+    with folder.claimed(out, "run"), contextlib.ExitStack() as opened:
+        warn(user_model.likely_mistakes(study))
+        driver = Driver(study, out.absolute(), cores, cap, paths, kept)
+        try:
+            opened.enter_context(driver.job)
+        except RunError:
+            folder.mark_out_of_date(out)
+            raise
+        if not folder.outdated(out) and driver.finished():
+            plan, result = read_json(out / "plan.json"), read_json(out / "result.json")
+            folder.mark_current(out)
+            count = result["total_replications"]
+            say(f"Reusing the result and its {count:,} replications: nothing has changed.")
+            say(f"{text.plan(plan)}, and all that were needed have been made.")
+            warn(plan["warnings"])
+        else:
+            if not study.builtin:  # which runs, and imports, in this process
+                opened.enter_context(ThreadPoolExecutor(1)).submit(
+                    _warm_up, report and not pilot_only
+                )
+            plan = _pilot(driver, say)
+            say(text.plan(plan) + _outlook(driver, plan))
+            warn(plan["warnings"])
+            if pilot_only:
+                return plan, None
+            result = driver.finish(plan)
+        if report and not page.is_file():
+            from simverdict.report.study import html
+
+            write_text(page, html(driver.job.study, plan, result, in_folder=True))
+    return plan, result
+
+
+def run(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    cores: int | None = None,
+    *,
+    max_replications: int | None = None,
+) -> "Run":
+    """Take a simulator through pilot, sample size, production and decision.
+
+    Progress goes to standard error.
+
+    Parameters
+    ----------
+    study
+        A study file, or the same keys as a dict. In a dict, `model` may be `{"python": function}`
+        with any callable, and paths are relative to the current folder.
+    out
+        A folder for the run's files and its report. Give the same one again to resume, and to
+        reuse its replications. Without one, nothing is kept.
+    cores
+        By default, all of them.
+    max_replications
+        Stop rather than take more than this in all; by default 10,000,000.
+
+    Raises
+    ------
+    InputError
+        If the study or its model cannot be used.
+    RunError
+        If the model fails. A note on the error holds the model's traceback.
+    """
+    from threadpoolctl import threadpool_limits
+
+    from simverdict.api.answers import Run
+
+    if FunctionSimulator.loading:
+        raise InputError(
+            'the model\'s file starts a study; put that under `if __name__ == "__main__":`'
+        )
+    if cores is not None and (isinstance(cores, bool) or cores not in range(1, 4097)):
+        raise InputError(f"cores: must be a whole number from 1 to 4,096, not {cores!r}")
+    if not isinstance(study, Mapping | str | os.PathLike):
+        raise InputError(f"study: must be a path or a dict, not a {type(study).__name__}")
+    kept = None if out is None else Path(out)
+    checked = study_from(study) if isinstance(study, Mapping) else loaded(Path(study), kept)
+    cap = settings.cap(max_replications)
+    sent = replace(checked, function=checked.function and Packed(checked.function, checked.home))
+    warn(getattr(sent.function, "warnings", ()))
+    place = tempfile.TemporaryDirectory() if out is None else contextlib.nullcontext(os.fspath(out))
+    with place as name, threadpool_limits(1):
+        plan, result = conduct(
+            sent,
+            Path(name),
+            int(cores or all_cores()),
+            cap,
+            lambda said: print(said, file=sys.stderr),
+            report=out is not None,
+            kept=out is not None,
+        )
+    assert result is not None
+    return Run(calibrated(checked), plan, result, kept)

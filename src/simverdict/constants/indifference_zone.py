@@ -1,0 +1,215 @@
+"""The constants for selecting and ranking means, and for ranking variances."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from simverdict.constants import ranges
+from simverdict.constants.chains import log_scale_law, normal_law, ordering, student_law
+from simverdict.constants.numerics import (
+    LOG_ROOT_2PI,
+    Floats,
+    invert_tail,
+    scale_rules,
+    smallest_whole,
+)
+from simverdict.constants.simultaneous import StudentizedMaximum
+from simverdict.errors import InputError
+
+_ROOT_2 = math.sqrt(2)
+
+
+def bechhofer(k: int, p: float, top: int = 1, ordered: bool = False, df: float = math.inf) -> float:
+    """The δ√n/σ at which the best `top` of k systems are selected with probability p.
+
+    This is the scale of Bechhofer's (1954) table: n = (τσ/δ)². With finite `df`, σ is replaced
+    by a first-stage estimate, as in Bechhofer, Dunnett and Sobel (1954).
+
+    Parameters
+    ----------
+    top
+        How many systems to select; they lead the others by δ.
+    ordered
+        Whether those must also come in the right order, each leading the next by δ.
+    """
+    k, top, ordered = _goal(k, top, ordered)
+    outcomes = math.perm(k, top) if ordered else math.comb(k, top)
+    return _quantile(k, top, ordered, ranges.freedom(df), ranges.better_than_chance(p, outcomes))
+
+
+def bechhofer_probability(
+    tau: ArrayLike, k: int, top: int = 1, ordered: bool = False, df: float = math.inf
+) -> Floats:
+    """The probability of a correct selection at δ√n/σ = `tau`: the inverse of `bechhofer`."""
+    lead, nu = ranges.broadcast("tau", tau, df)
+    return 1 - _distribution(*_goal(k, top, ordered)).tail(lead / _ROOT_2, nu)[()]
+
+
+def bds(k: int, df: float, p: float, top: int = 1, ordered: bool = False) -> float:
+    """The h of Bechhofer, Dunnett and Sobel's (1954) rule N = 2 MSe (h/δ)².
+
+    `top` and `ordered` state the goal, as for `bechhofer`. For the best system alone, h is the
+    one-sided Dunnett constant for equal sample sizes.
+    """
+    return bechhofer(k, p, top, ordered, df) / _ROOT_2
+
+
+def ranking(k: int, p: float, df: float = math.inf) -> float:
+    """The λ = δ√n/σ at which k means, δ apart, are all ranked correctly with probability p."""
+    k = ranges.ranked_systems(k)
+    return bechhofer(k, p, top=k - 1, ordered=True, df=df)
+
+
+def ranking_probability(gaps: ArrayLike) -> float:
+    """The probability that k normal sample means come in the stated order.
+
+    Parameters
+    ----------
+    gaps
+        The k − 1 differences between neighbouring true means, in standard errors of one mean.
+    """
+    steps = ranges.numbers("gaps", gaps)
+    if steps.ndim != 1:
+        raise InputError("gaps must be one list: the k - 1 differences between neighbouring means")
+    ranges.ranked_systems(len(steps) + 1)
+    if (steps < 0).any():
+        raise InputError("gaps must not be negative: sort the means before taking differences")
+    return ordering(normal_law().for_chain(len(steps)), steps.tolist())[0]
+
+
+def _goal(k: int, top: int, ordered: bool) -> tuple[int, int, bool]:
+    """The checked goal, in the simplest form that has the same probability."""
+    k = ranges.systems(k)
+    if not isinstance(ordered, bool | np.bool_):
+        raise InputError(f"ordered must be true or false, not {ordered!r}")
+    if not ordered:
+        top = ranges.whole("top, the number of systems to select,", top, 1, k - 1)
+        return k, min(top, k - top), False
+    top = ranges.whole("top, the number of systems to order,", top, 1, min(k, ranges.MAX_RANKED))
+    top = min(top, k - 1)  # the last place follows from the others
+    return k, top, top > 1
+
+
+@lru_cache(maxsize=4096)
+def _quantile(k: int, top: int, ordered: bool, df: float, p: float) -> float:
+    return _ROOT_2 * _distribution(k, top, ordered).quantile(p, df)
+
+
+@lru_cache(maxsize=256)
+def _distribution(k: int, top: int, ordered: bool) -> StudentizedMaximum:
+    """The largest standardised error among the differences that must keep their sign."""
+    if ordered:
+        log_tail = partial(_log_misordered, k=k, top=top)
+        return StudentizedMaximum(log_tail, events=k - 1, signed=True, reach=14)
+    log_tail = partial(_log_misselected, k=k, top=top)
+    return StudentizedMaximum(log_tail, events=top * (k - top), signed=True, reach=14)
+
+
+def _log_misselected(w: Floats, k: int, top: int) -> Floats:
+    """log P(one of the rest beats the worst of the top), which leads by τ = w√2.
+
+    P = t ∫ φ(z) Φ(z)^(t−1) [1 − Φ(τ − z)^(k−t)] dz (Bechhofer 1954), with t = top.
+    """
+    step = 0.25 / math.sqrt(1 + 2 * math.log(k))
+    z = np.arange(-8, 17, step)
+    worst = np.exp((top - 1) * special.log_ndtr(z) - z * z / 2 - LOG_ROOT_2PI)
+    beaten = -np.expm1((k - top) * special.log_ndtr(_ROOT_2 * w[:, None] - z))
+    return np.log(top * step * (worst * beaten).sum(axis=1))
+
+
+def _log_misordered(w: Floats, k: int, top: int) -> Floats:
+    return np.log([ordering(normal_law(), [_ROOT_2 * x] * top, k - top)[1] for x in w])
+
+
+def rinott(k: int, n0: float, p: float) -> float:
+    """The h of Rinott's (1978) rule N_i = (h S_i/δ)², after a first stage of n0 observations.
+
+    With ν = n0 − 1 and independent χ² variables X and Y on ν degrees of freedom, h solves
+    E_Y [E_X Φ(h / √(ν (1/X + 1/Y)))]^(k−1) = p.
+    """
+    k = ranges.systems(k)
+    return _rinott(k, ranges.first_stage_freedom(n0), ranges.better_than_chance(p, k))
+
+
+def dudewicz_dalal(k: int, n0: float, p: float) -> float:
+    """The h of Dudewicz and Dalal's (1975) selection of the best: ∫ F(t + h)^(k−1) dF(t) = p.
+
+    F is Student's distribution on n0 − 1 degrees of freedom.
+    """
+    k = ranges.systems(k)
+    return _dudewicz_dalal(k, 1, ranges.first_stage_freedom(n0), ranges.better_than_chance(p, k))
+
+
+def dudewicz_dalal_ranking(k: int, n0: float, p: float) -> float:
+    """The h for a complete ranking: P(T_1 < T_2 + h < … < T_k + (k − 1) h) = p.
+
+    The T are independent Student variables on n0 − 1 degrees of freedom.
+    """
+    k = ranges.ranked_systems(k)
+    p = ranges.better_than_chance(p, math.factorial(k))
+    return _dudewicz_dalal(k, k - 1, ranges.first_stage_freedom(n0), p)
+
+
+@lru_cache(maxsize=4096)
+def _rinott(k: int, df: float, p: float) -> float:
+    depth = 25 + math.log(k / (1 - p))
+    _, best, best_weights = next(scale_rules(np.array([df]), k, depth))
+    _, rival, rival_weights = next(scale_rules(np.array([df]), 1, depth))
+    precision = 1 / np.hypot(1 / best.T, 1 / rival)
+
+    def wrong(h: float) -> float:
+        loses = (special.ndtr(-h * precision) * rival_weights).sum(axis=1)
+        return float((-np.expm1((k - 1) * np.log1p(-loses)) * best_weights).sum())
+
+    return _solve(wrong, k, df, p)
+
+
+@lru_cache(maxsize=4096)
+def _dudewicz_dalal(k: int, top: int, df: float, p: float) -> float:
+    return _solve(lambda h: ordering(student_law(df, h), [h] * top, k - top)[1], k, df, p)
+
+
+def _solve(wrong: Callable[[float], float], k: int, df: float, p: float) -> float:
+    """The h with wrong(h) = 1 − p, where an error needs one of k − 1 events T + T′ > h."""
+    alpha = 1 - p
+    low, half_high = -special.stdtrit(df, [alpha, alpha / (2 * (k - 1))])
+    return invert_tail(wrong, alpha, max(low, 0), 2 * half_high)
+
+
+MAX_DF = 10**12
+
+
+def variance_ranking_probability(k: int, ratio: float, df: float) -> float:
+    """P(Z_1 < c Z_2 < … < c^(k−1) Z_k) for independent χ² variables Z, with c = `ratio`.
+
+    This is the least probability of ranking k variances correctly when each is at least c times
+    the one before (Bishop 1978, III.B), from df + 1 observations a system.
+    """
+    k, ratio, df = ranges.ranked_systems(k), ranges.number("ratio", ratio), ranges.freedom(df)
+    if ratio < 1:
+        raise InputError(f"ratio, a variance over the next smaller, must be at least 1: {ratio}")
+    if df == math.inf and ratio > 1:
+        return 1.0
+    if df > MAX_DF:
+        raise InputError(f"df must be at most {MAX_DF:g}, or inf with a ratio above 1, not {df:g}")
+    return _ordering(k, ratio, df)[0]
+
+
+def variance_ranking_df(k: int, ratio: float, p: float) -> int:
+    """The fewest degrees of freedom, n − 1, at which `variance_ranking_probability` reaches p."""
+    k, ratio, p = ranges.ranked_systems(k), ranges.number("ratio", ratio), ranges.probability(p)
+    if ratio <= 1:
+        raise InputError(f"ratio, a variance over the next smaller, must exceed 1, not {ratio}")
+    df = smallest_whole(lambda df: _ordering(k, ratio, df)[1] <= 1 - p, 1, MAX_DF)
+    if df is None:
+        raise InputError(f"a ratio of {ratio} needs over {MAX_DF:g} observations: raise the ratio")
+    return df
+
+
+@lru_cache(maxsize=4096)
+def _ordering(k: int, ratio: float, df: float) -> tuple[float, float]:
+    return ordering(log_scale_law(df).for_chain(k - 1), [math.log(ratio) / 2] * (k - 1))

@@ -1,1 +1,0 @@
-"""From each system's rows to its independent replications."""
