@@ -13,7 +13,7 @@ from scipy import stats
 
 from simverdict import InputError, compare
 from simverdict.report import figures, text
-from simverdict.report.sections import Picture, Plot
+from simverdict.report.plots import Picture, Plot
 from simverdict.results import Results
 
 RNG = np.random.default_rng

@@ -5,7 +5,7 @@ import pandas as pd
 
 import simverdict
 from simverdict.report.measures import MOST_DOTS, _cells, _dots
-from simverdict.report.sections import BLUE, GREY
+from simverdict.report.plots import BLUE, GREY
 
 
 def said(gap):

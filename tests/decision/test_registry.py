@@ -24,10 +24,10 @@ def declare(monkeypatch):
     """Register a procedure that has Rinott's code, and only these declarations."""
 
     def declare(**keys):
-        rinott = registry.PROCEDURES["rinott"]
+        rinott = registry.named()["rinott"]
         given = {"name": "new", "short_name": "New", "label": "A new one", "most_systems": 3}
         given |= {"method": rinott.method, "settings": rinott.settings, "required": rinott.required}
-        monkeypatch.setitem(registry.PROCEDURES, "new", registry.Procedure(**given, **keys))
+        monkeypatch.setitem(registry.named(), "new", registry.Procedure(**given, **keys))
         return {"name": "new", **ZONE}
 
     return declare
@@ -55,12 +55,12 @@ def test_a_declaration_is_all_that_a_study_and_the_guarantee_study_need(declare,
     assert assumptions == catalogue.NORMAL | catalogue.Trait.EQUAL_VARIANCES
 
 
-@pytest.mark.parametrize("name", registry.PROCEDURES)
+@pytest.mark.parametrize("name", registry.named())
 def test_every_promise_has_code_and_a_row_in_the_guarantee_study(name):
-    own = registry.PROCEDURES[name]
+    own = registry.named()[name]
     assert name == "auto" or callable(own.load().decide)
     assert {*own.required, *own.one_of} <= own.settings.keys()
-    assert all(registry.PROCEDURES[other].crn for other in own.under_crn)
+    assert all(registry.named()[other].crn for other in own.under_crn)
     rows = [row for goal in catalogue.GOALS for row in goal.procedures]
     assert any(row.startswith(own.short_name) for row in rows) == (own.promise is not None)
 

@@ -60,7 +60,7 @@ class Recorded(SimulatedTape):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, own in registry.PROCEDURES.items() if own.method and own.load().select]
+    "name", [name for name, own in registry.named().items() if own.method and own.load().select]
 )
 def test_many_repeats_at_once_select_what_a_study_selects_on_each(name):
     sampler, settings = (

@@ -4,37 +4,28 @@ from typing import Annotated, Any
 
 import typer
 
-from simverdict.cli.data_options import (
-    Alpha,
-    AsJson,
-    Export,
-    Files,
-    Outputs,
-    Report,
-    given,
-    given_files,
-    once,
-    option,
-    with_reading_flags,
-)
+from simverdict.cli import data_options
+from simverdict.cli.data_options import Alpha, AsJson, Export, Files, Outputs, Report
 
 
-@with_reading_flags
+@data_options.with_reading_flags
 def compare(
     files: Files = None,
     best: Annotated[
         list[str] | None,
-        option("max|min", "Which mean is best (default: max); one for each --value."),
+        data_options.option("max|min", "Which mean is best (default: max); one for each --value."),
     ] = None,
     control: Annotated[
-        list[str] | None, option("NAME", "Compare each system with this one.")
+        list[str] | None, data_options.option("NAME", "Compare each system with this one.")
     ] = None,
     alpha: Alpha = None,
     delta: Annotated[
-        list[float] | None, option("D", "Smallest difference that matters: plans further runs.")
+        list[float] | None,
+        data_options.option("D", "Smallest difference that matters: plans further runs."),
     ] = None,
     subject_to: Annotated[
-        list[str] | None, option("'wait<=1'", "A target that the best must meet; may repeat.")
+        list[str] | None,
+        data_options.option("'wait<=1'", "A target that the best must meet; may repeat."),
     ] = None,
     effects: Annotated[
         bool, typer.Option("--effects", help="Print the effects of a grid's factors.")
@@ -53,13 +44,13 @@ def compare(
     Reads plain tables, one file a system, tables of n, mean and sd, and the exports of NetLogo,
     Mesa, Simio, Arena, JaamSim, OMNeT++ and simmer.
     """
-    files = given_files(files)
+    files = data_options.given_files(files)
     outputs = Outputs.checked(files, as_json, report, export, "comparison")
-    asked = given(
+    asked = data_options.given(
         best=best,
-        control=once("control", control),
-        alpha=once("alpha", alpha),
-        delta=once("delta", delta),
+        control=data_options.once("control", control),
+        alpha=data_options.once("alpha", alpha),
+        delta=data_options.once("delta", delta),
         subject_to=subject_to,
         effects=effects,
     )
@@ -69,17 +60,20 @@ def compare(
     outputs.show(from_data.compare(files, **reading, **asked), all_tables)
 
 
-@with_reading_flags
+@data_options.with_reading_flags
 def estimate(
     files: Files = None,
     absolute: Annotated[
-        list[float] | None, option("A", "Half-width wanted; once, or for each --value.")
+        list[float] | None,
+        data_options.option("A", "Half-width wanted; once, or for each --value."),
     ] = None,
     relative: Annotated[
-        list[float] | None, option("R", "The same as a share of the estimate, such as 0.05.")
+        list[float] | None,
+        data_options.option("R", "The same as a share of the estimate, such as 0.05."),
     ] = None,
     quantile: Annotated[
-        list[float] | None, option("Q", "Estimate this quantile, such as 0.9, not the mean.")
+        list[float] | None,
+        data_options.option("Q", "Estimate this quantile, such as 0.9, not the mean."),
     ] = None,
     alpha: Alpha = None,
     as_json: AsJson = False,
@@ -92,13 +86,13 @@ def estimate(
 
     Reads the same files as compare. With --series, the rows are one long run.
     """
-    files = given_files(files)
+    files = data_options.given_files(files)
     outputs = Outputs.checked(files, as_json, report, export, "estimate")
-    asked = given(
+    asked = data_options.given(
         absolute=absolute,
         relative=relative,
-        quantile=once("quantile", quantile),
-        alpha=once("alpha", alpha),
+        quantile=data_options.once("quantile", quantile),
+        alpha=data_options.once("alpha", alpha),
     )
 
     from simverdict.api import from_data

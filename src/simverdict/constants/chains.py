@@ -8,19 +8,13 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from simverdict.constants.numerics import (
-    GAUSS_NODES,
-    KNOWN_VARIANCE_DF,
-    Floats,
-    gauss_panels,
-    log_scale_density,
-    log_scale_window,
-)
+from simverdict.constants import numerics
+from simverdict.constants.numerics import Floats
 
-_ORDER = len(GAUSS_NODES)
+_ORDER = len(numerics.GAUSS_NODES)
 # Turns values at the Gauss nodes into the Legendre series of their integral from −1.
 _ANTIDERIVATIVE = legendre.legint(
-    np.linalg.inv(legendre.legvander(GAUSS_NODES, _ORDER - 1)), lbnd=-1
+    np.linalg.inv(legendre.legvander(numerics.GAUSS_NODES, _ORDER - 1)), lbnd=-1
 )
 
 
@@ -49,7 +43,7 @@ def student_law(df: float, gap: float) -> Law:
     Heavy tails let a value stray by whole gaps, so the integrand has detail near −gap and
     −2 gap as well as near 0.
     """
-    df = min(df, KNOWN_VARIANCE_DF)
+    df = min(df, numerics.KNOWN_VARIANCE_DF)
     reach = max(-special.stdtrit(df, 1e-28), 16)
     side = [0.0]
     while side[-1] < reach:
@@ -62,9 +56,9 @@ def student_law(df: float, gap: float) -> Law:
 
 def log_scale_law(df: float) -> Law:
     """log S, where S² = χ²/df."""
-    low, high = log_scale_window(np.array(df), 60)
+    low, high = numerics.log_scale_window(np.array(df), 60)
     panels = math.ceil((high - low) * math.sqrt(8 * df + 4))
-    return Law(np.linspace(low, high, panels + 1), lambda u: log_scale_density(u, df))
+    return Law(np.linspace(low, high, panels + 1), lambda u: numerics.log_scale_density(u, df))
 
 
 def ordering(law: Law, gaps: Sequence[float], rest: int = 1) -> tuple[float, float]:
@@ -76,7 +70,7 @@ def ordering(law: Law, gaps: Sequence[float], rest: int = 1) -> tuple[float, flo
 
         g_i(x) = ∫_(−∞)^y f g_(i−1),        b_i(x) = P(X > y) + ∫_(−∞)^y f b_(i−1).
     """
-    x, weights = gauss_panels(law.edges)
+    x, weights = numerics.gauss_panels(law.edges)
     density = law.density(x)
     density /= (density * weights).sum()
     mirrored = -law.edges[::-1]
@@ -102,7 +96,7 @@ def _integral_up_to(edges: Floats, limits: Floats) -> Callable[[Floats], Floats]
     half = np.diff(edges)[panel] / 2
     basis = legendre.legvander((limits - edges[panel]) / half - 1, _ORDER)
     partial_weights = half[..., None] * (basis @ _ANTIDERIVATIVE)
-    whole_weights = gauss_panels(edges)[1]
+    whole_weights = numerics.gauss_panels(edges)[1]
 
     def integrate(values: Floats) -> Floats:
         before = np.concatenate([[0], (values * whole_weights).sum(axis=1).cumsum()])

@@ -8,15 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from simverdict.constants import ranges
+from simverdict.constants import numerics, ranges
 from simverdict.constants.chains import log_scale_law, normal_law, ordering, student_law
-from simverdict.constants.numerics import (
-    LOG_ROOT_2PI,
-    Floats,
-    invert_tail,
-    scale_rules,
-    smallest_whole,
-)
+from simverdict.constants.numerics import Floats
 from simverdict.constants.simultaneous import StudentizedMaximum
 from simverdict.errors import InputError
 
@@ -116,7 +110,7 @@ def _log_misselected(w: Floats, k: int, top: int) -> Floats:
     """
     step = 0.25 / math.sqrt(1 + 2 * math.log(k))
     z = np.arange(-8, 17, step)
-    worst = np.exp((top - 1) * special.log_ndtr(z) - z * z / 2 - LOG_ROOT_2PI)
+    worst = np.exp((top - 1) * special.log_ndtr(z) - z * z / 2 - numerics.LOG_ROOT_2PI)
     beaten = -np.expm1((k - top) * special.log_ndtr(_ROOT_2 * w[:, None] - z))
     return np.log(top * step * (worst * beaten).sum(axis=1))
 
@@ -157,8 +151,8 @@ def dudewicz_dalal_ranking(k: int, n0: float, p: float) -> float:
 @lru_cache(maxsize=4096)
 def _rinott(k: int, df: float, p: float) -> float:
     depth = 25 + math.log(k / (1 - p))
-    _, best, best_weights = next(scale_rules(np.array([df]), k, depth))
-    _, rival, rival_weights = next(scale_rules(np.array([df]), 1, depth))
+    _, best, best_weights = next(numerics.scale_rules(np.array([df]), k, depth))
+    _, rival, rival_weights = next(numerics.scale_rules(np.array([df]), 1, depth))
     precision = 1 / np.hypot(1 / best.T, 1 / rival)
 
     def wrong(h: float) -> float:
@@ -177,7 +171,7 @@ def _solve(wrong: Callable[[float], float], k: int, df: float, p: float) -> floa
     """The h with wrong(h) = 1 − p, where an error needs one of k − 1 events T + T′ > h."""
     alpha = 1 - p
     low, half_high = -special.stdtrit(df, [alpha, alpha / (2 * (k - 1))])
-    return invert_tail(wrong, alpha, max(low, 0), 2 * half_high)
+    return numerics.invert_tail(wrong, alpha, max(low, 0), 2 * half_high)
 
 
 MAX_DF = 10**12
@@ -204,7 +198,7 @@ def variance_ranking_df(k: int, ratio: float, p: float) -> int:
     k, ratio, p = ranges.ranked_systems(k), ranges.number("ratio", ratio), ranges.probability(p)
     if ratio <= 1:
         raise InputError(f"ratio, a variance over the next smaller, must exceed 1, not {ratio}")
-    df = smallest_whole(lambda df: _ordering(k, ratio, df)[1] <= 1 - p, 1, MAX_DF)
+    df = numerics.smallest_whole(lambda df: _ordering(k, ratio, df)[1] <= 1 - p, 1, MAX_DF)
     if df is None:
         raise InputError(f"a ratio of {ratio} needs over {MAX_DF:g} observations: raise the ratio")
     return df

@@ -9,17 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from simverdict.constants import ranges
-from simverdict.constants.numerics import (
-    KNOWN_VARIANCE_DF,
-    LOG_ROOT_2PI,
-    Floats,
-    Interpolant,
-    gauss_panels,
-    gauss_rule,
-    invert_tail,
-    scale_rules,
-)
+from simverdict.constants import numerics, ranges
+from simverdict.constants.numerics import Floats
 from simverdict.errors import InputError
 
 # Below the first edge P(M > w) is 1 in double precision, and well before the last it is 0.
@@ -50,7 +41,7 @@ class StudentizedMaximum:
     ) -> None:
         self._events = events
         self._least = -math.inf if signed else 0.0
-        self._log_ratio = Interpolant(
+        self._log_ratio = numerics.Interpolant(
             lambda w: log_tail(w) + np.maximum(w, 0) ** 2 / 2,
             [edge for edge in _EDGES if self._least <= edge <= reach],
         )
@@ -66,14 +57,16 @@ class StudentizedMaximum:
         So the rule that integrates over S is as good far in the tail as at the centre.
         """
         shape = t.shape
-        t, df = t.ravel(), np.minimum(df, KNOWN_VARIANCE_DF).ravel()
+        t, df = t.ravel(), np.minimum(df, numerics.KNOWN_VARIANCE_DF).ravel()
         finite = np.clip(t, -1e306, 1e306)
         x = np.maximum(finite, 0) / np.sqrt(df)
         stretch = np.hypot(1, x)
         log_stretch = np.where(x < 1, np.log1p(np.minimum(x, 1) ** 2) / 2, np.log(stretch))
         tilted = finite / stretch
         mean = np.empty_like(t)
-        for rows, scales, weights in scale_rules(df, self._events, 30 + math.log(self._events)):
+        for rows, scales, weights in numerics.scale_rules(
+            df, self._events, 30 + math.log(self._events)
+        ):
             mean[rows] = (np.exp(self._log_ratio(tilted[rows, None] * scales)) * weights).sum(1)
         tails = np.minimum(np.exp(np.log(mean) - df * log_stretch), 1)
         tails[t <= self._least] = 1
@@ -84,7 +77,7 @@ class StudentizedMaximum:
         """The t with P(M/S ≤ t) = p, which lies between Student's and Bonferroni's."""
         alpha = 1 - p
         low, high = -special.stdtrit(df, [alpha, alpha / self._events])
-        return invert_tail(
+        return numerics.invert_tail(
             lambda t: float(self.tail(np.array(t), np.array(df))),
             alpha,
             max(low, self._least),
@@ -124,9 +117,9 @@ def _range_quantile(k: int, df: float, p: float) -> float:
 
 
 @lru_cache(maxsize=64)
-def _log_quantiles(k: int, p: float) -> Interpolant:
+def _log_quantiles(k: int, p: float) -> numerics.Interpolant:
     """log q as a function of 1/df, in which it is smooth up to infinite df."""
-    return Interpolant(
+    return numerics.Interpolant(
         lambda reciprocals: np.log([_range_quantile(k, 1 / x, p) for x in reciprocals]),
         _RECIPROCAL_DF_EDGES,
     )
@@ -149,7 +142,7 @@ def _range_log_tail(w: Floats, k: int) -> Floats:
     with np.errstate(divide="ignore"):
         some = -np.expm1((k - 1) * np.log1p(-np.minimum(special.ndtr(z - r) / below, 1)))
     scaled = np.exp((k - 1) * np.log(below) + (r * r / 4 - z * z) / 2) * some
-    return np.log(k * step * scaled.sum(axis=1)) - w * w / 4 - LOG_ROOT_2PI
+    return np.log(k * step * scaled.sum(axis=1)) - w * w / 4 - numerics.LOG_ROOT_2PI
 
 
 MAX_SIZE_RATIO = 1e9
@@ -207,7 +200,7 @@ def _groups(ratios: Floats) -> Groups:
     for band in np.unique(bands):
         points, masses = octaves[bands == band], counts[bands == band].astype(float)
         if len(points) > _SIZES_AN_OCTAVE:
-            points, masses = gauss_rule(points, masses, _SIZES_AN_OCTAVE)
+            points, masses = numerics.gauss_rule(points, masses, _SIZES_AN_OCTAVE)
         groups += zip(np.exp2(points).tolist(), masses.tolist(), strict=True)
     return tuple(groups)
 
@@ -251,7 +244,9 @@ def _log_tail(w: Floats, sides: int, ratios: Floats, counts: Floats, offsets: Fl
     low = np.maximum(loading.min() * peak - 7.5, 0 if sides == 2 else -np.inf)
     edges = np.clip(w[:, None] + offsets, low, loading.max() * peak + 7.5)
     used = np.flatnonzero(np.diff(edges).any(axis=0))
-    z, weights = (a.reshape(len(w), -1) for a in gauss_panels(edges[:, used[0] : used[-1] + 2]))
+    z, weights = (
+        a.reshape(len(w), -1) for a in numerics.gauss_panels(edges[:, used[0] : used[-1] + 2])
+    )
 
     limit = stretch[:, None, None] * w[:, None]
     shift = slope[:, None, None] * z
@@ -265,4 +260,4 @@ def _log_tail(w: Floats, sides: int, ratios: Floats, counts: Floats, offsets: Fl
         logs = special.log_ndtr(margins[:, :, rare]) + np.log(counts)[:, None]
         log_any[rare] = np.logaddexp.reduce(np.concatenate(logs), axis=0)
     scaled = (np.exp(log_any + (peak * peak - z * z) / 2) * weights).sum(axis=1)
-    return np.log(sides * scaled) - peak[:, 0] ** 2 / 2 - LOG_ROOT_2PI
+    return np.log(sides * scaled) - peak[:, 0] ** 2 / 2 - numerics.LOG_ROOT_2PI

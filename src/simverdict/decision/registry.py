@@ -1,16 +1,17 @@
 """Every procedure, with its settings, its promise and its limits.
 
-A procedure gets only what it declares. Without a `promise` its answers carry no guarantee, and
-without `crn` it is refused under common random numbers. The study loader, the policy, the wording
-of the guarantee and the guarantee study all read these declarations.
+Those that a study may name are declared in procedures.yaml. A procedure gets only what it
+declares: without a `promise` its answers carry no guarantee, and without `crn` it is refused under
+common random numbers. The study loader, the policy, the wording of the guarantee and the guarantee
+study all read these declarations.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import Any, Literal
-
-from simverdict.results import MOST_PAIRED
 
 Settings = Mapping[str, Any]
 # The kind of question, which is a column of the policy.
@@ -26,7 +27,7 @@ Promise = (
 # differences between systems all have one variance.
 Variances = Literal["any", "common", "known", "spherical"]
 
-MOST_SYSTEMS, _MOST_LISTED, _MOST_RANKED = 100_000, 200, 100
+MOST_SYSTEMS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +52,7 @@ class Procedure:
     chooses_batch
         Whether a skewed pilot is averaged in batches when the study gives no `batch`.
     variants
-        Changes to this declaration that apply when a test of the settings is true.
+        Changes to this declaration that apply `when`, or `unless`, a setting has a value.
     """
 
     name: str
@@ -70,7 +71,7 @@ class Procedure:
     under_crn: Sequence[str] = ("kn", "nelson_matejcik")
     uses_pilot: bool = True
     chooses_batch: bool = False
-    variants: Sequence[tuple[Callable[[Settings], bool], Mapping[str, Any]]] = ()
+    variants: Sequence[Mapping[str, Any]] = ()
 
     def load(self) -> Any:
         """Return its `decision.method.Method`."""
@@ -85,7 +86,8 @@ class Procedure:
     @property
     def schema(self) -> dict[str, Any]:
         """The JSON schema of a study's `procedure` entry."""
-        known = {"name": {}, **self.settings, "budget": self.settings.get("budget", _BUDGET)}
+        known = {"name": {}, **self.settings}
+        known.setdefault("budget", _document()["settings"]["budget"])
         return {"additionalProperties": False, "required": [*self.required], "properties": known}
 
     def with_defaults(self, **given: Any) -> dict[str, Any]:
@@ -94,333 +96,19 @@ class Procedure:
         return {"name": self.name, **defaults, **given}
 
 
-def _count(least: int, **more: Any) -> Settings:
-    return {"type": "integer", "minimum": least, "maximum": 1_000_000, **more}
+@cache
+def _document() -> dict[str, Any]:
+    # Only a study names a procedure, so `compare` need not wait for YAML.
+    import yaml
+
+    text = Path(__file__).with_name("procedures.yaml").read_text("utf-8")
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
-def _above(least: float, **more: Any) -> Settings:
-    return {"type": "number", "exclusiveMinimum": least, **more}
-
-
-_BUDGET = {
-    "type": ["integer", "string"],
-    "minimum": 1,
-    "maximum": 10**12,
-    "pattern": r"^(?=[\d.]*[1-9])\d{1,9}(\.\d{1,9})? ?"
-    r"(s|secs?|seconds?|mins?|minutes?|h|hours?|d|days?)$",
-    "description": "a number of replications, or a time such as 90 s, 10 min, 8 h or 2 days",
-}
-_DELTA = {"delta": _above(0, description="the smallest difference in means that matters")}
-_PSTAR = {
-    "pstar": {
-        "type": "number",
-        "minimum": 0.001,
-        "exclusiveMaximum": 1,
-        "maximum": 0.999999999,
-        "description": "the probability of a correct decision, such as 0.95",
-    }
-}
-_ALPHA = {"alpha": {"type": "number", "minimum": 1e-9, "exclusiveMaximum": 0.5, "default": 0.05}}
-_SIGMA = {"sigma": _above(0, description="the known standard deviation of a replication")}
-_PILOT = {"pilot": _count(2, default=20)}
-_BATCHED = {**_PILOT, "batch": _count(1, default=1)}
-_HALF_WIDTH = {"absolute": _above(0), "relative": _above(0)}
-_SHARE = _above(0, exclusiveMaximum=1)
-_CAPPED = {"budget": {**_BUDGET, "default": 1_000_000}}
-_RUN = {
-    "type": "object",
-    "additionalProperties": False,
-    "required": ["systems", "macro", "micro"],
-    "properties": {
-        "systems": {
-            "type": "array",
-            "minItems": 1,
-            "uniqueItems": True,
-            "items": {"type": "string"},
-        },
-        "macro": _count(2),
-        "micro": _count(1),
-    },
-}
-_ZONE: dict[str, Any] = {"settings": _DELTA | _PSTAR | _BATCHED, "required": ("delta", "pstar")}
-_ADAPTIVE: dict[str, Any] = {**_ZONE, "chooses_batch": True}
-_ADAPTIVE["settings"] = {**_ZONE["settings"], "batch": _count(1)}
-_RANKS = {"promise": "order", "most_systems": _MOST_RANKED}
-
-_NAMED = [
-    Procedure(
-        name="rinott",
-        short_name="Rinott",
-        label="Rinott's two-stage selection",
-        method="selection.RINOTT",
-        **_ZONE,
-        promise="within_delta",
-        most_systems=MOST_SYSTEMS,
-    ),
-    Procedure(
-        name="bds",
-        short_name="BDS",
-        label="Bechhofer, Dunnett and Sobel's two-sample selection",
-        method="selection.BDS",
-        **_ZONE,
-        promise="within_delta",
-        variances="common",
-        most_systems=MOST_SYSTEMS,
-    ),
-    Procedure(
-        name="nsgs",
-        short_name="NSGS",
-        label="NSGS screening and selection",
-        method="selection.NSGS",
-        **_ZONE,
-        promise="best",
-        most_systems=MOST_SYSTEMS,
-    ),
-    Procedure(
-        name="kn",
-        short_name="KN",
-        label="Kim and Nelson's fully sequential selection",
-        method="sequential.KN",
-        **_ZONE,
-        promise="best",
-        crn=True,
-        most_systems=MOST_PAIRED,
-    ),
-    Procedure(
-        name="kn++",
-        short_name="KN++",
-        label="Kim and Nelson's KN++ selection",
-        method="sequential.KN_PLUS_PLUS",
-        **_ADAPTIVE,
-        promise="best",
-        asymptotic=True,
-        crn=True,
-        most_systems=MOST_PAIRED,
-    ),
-    Procedure(
-        name="envelope",
-        short_name="Envelope",
-        label="Ma and Henderson's Envelope procedure",
-        method="sequential.ENVELOPE",
-        **_ADAPTIVE,
-        promise="within_delta",
-        crn=True,
-        most_systems=MOST_SYSTEMS,
-    ),
-    # `decision.choice` replaces this by one of the three above, so it promises what they all do.
-    Procedure(
-        name="auto",
-        short_name="Chosen rule",
-        label="The automatic choice",
-        method="",
-        **_ADAPTIVE,
-        promise="best",
-        crn=True,
-        most_systems=MOST_SYSTEMS,
-    ),
-    Procedure(
-        name="nelson_matejcik",
-        short_name="Nelson–Matejcik",
-        label="Nelson and Matejcik's two-stage selection",
-        method="selection.NELSON_MATEJCIK",
-        **_ZONE,
-        promise="within_delta",
-        variances="spherical",
-        crn=True,
-        most_systems=MOST_PAIRED,
-    ),
-    Procedure(
-        name="dudewicz_dalal",
-        short_name="Dudewicz–Dalal",
-        label="Dudewicz and Dalal's two-stage procedure",
-        method="selection.DUDEWICZ_DALAL",
-        settings={**_ZONE["settings"], "goal": {"enum": ["best", "ranking"], "default": "best"}},
-        required=("delta", "pstar"),
-        promise="within_delta",
-        most_systems=MOST_SYSTEMS,
-        variants=[(lambda given: given["goal"] == "ranking", _RANKS)],
-    ),
-    Procedure(
-        name="bechhofer",
-        short_name="Bechhofer",
-        label="Bechhofer's single-stage selection",
-        method="selection.BECHHOFER",
-        settings={
-            **_DELTA,
-            **_PSTAR,
-            **_SIGMA,
-            "top": {"type": "integer", "minimum": 1, "default": 1},
-            "ordered": {"type": "boolean", "default": False},
-            **_PILOT,
-        },
-        required=("delta", "pstar", "sigma"),
-        promise="within_delta",
-        variances="known",
-        uses_pilot=False,
-        most_systems=MOST_SYSTEMS,
-        variants=[(lambda given: given["top"] > 1, {"promise": "best_few"})],
-    ),
-    Procedure(
-        name="ranking",
-        short_name="Complete ranking",
-        label="Complete ranking of means",
-        method="selection.RANKING",
-        settings=_DELTA | _PSTAR | _SIGMA | _PILOT,
-        required=("delta", "pstar", "sigma"),
-        promise="order",
-        variances="known",
-        under_crn=["differences"],
-        uses_pilot=False,
-        most_systems=_MOST_RANKED,
-    ),
-    Procedure(
-        name="variance_ranking",
-        short_name="Ranking of variances",
-        label="Complete ranking of variances",
-        method="selection.VARIANCE_RANKING",
-        settings={
-            "ratio": _above(1, description="the smallest ratio of variances that matters"),
-            **_PSTAR,
-            **_PILOT,
-        },
-        required=("ratio", "pstar"),
-        promise="variance_order",
-        under_crn=["differences"],
-        uses_pilot=False,
-        most_systems=_MOST_RANKED,
-    ),
-    Procedure(
-        name="anova",
-        short_name="Tukey, n by power",
-        label="Analysis of variance with multiple comparisons",
-        method="comparisons.ANOVA",
-        settings={
-            **_ALPHA,
-            "power": {**_SHARE, "default": 0.9},
-            **_DELTA,
-            "effects": {"type": "array", "items": {"type": "number"}},
-            "control": {"type": "string"},
-            **_BATCHED,
-        },
-        one_of=("delta", "effects"),
-        promise="intervals",
-        variances="common",
-        under_crn=["differences"],
-        most_systems=_MOST_LISTED,
-    ),
-    Procedure(
-        name="mcb",
-        short_name="MCB, n from a pilot",
-        label="Multiple comparisons with the best",
-        method="comparisons.MCB",
-        settings={
-            **_ALPHA,
-            **_DELTA,
-            **_BATCHED,
-            "batches": _count(2),
-            "rebatch": {"type": "boolean", "default": False},
-        },
-        required=["delta"],
-        promise="with_best",
-        variances="common",
-        under_crn=["nelson_matejcik"],
-        most_systems=MOST_SYSTEMS,
-    ),
-    Procedure(
-        name="interactive",
-        short_name="Interactive analysis",
-        label="Interactive analysis",
-        method="interactive.INTERACTIVE",
-        settings={
-            **_DELTA,
-            **_BATCHED,
-            "runs": {"type": "array", "minItems": 1, "maxItems": 100, "items": _RUN},
-        },
-        required=["delta"],
-        crn=True,
-        most_systems=MOST_SYSTEMS,
-    ),
-    Procedure(
-        name="differences",
-        short_name="Differences, n from a pilot",
-        label="Differences to a stated error",
-        method="comparisons.DIFFERENCES",
-        settings={
-            "method": {"enum": ["paired", "bonferroni", "range"], "default": "bonferroni"},
-            **_ALPHA,
-            **_HALF_WIDTH,
-            "control": {"type": "string"},
-            **_BATCHED,
-        },
-        one_of=("absolute", "relative"),
-        promise="intervals",
-        crn=True,
-        most_systems=_MOST_LISTED,
-        variants=[
-            (lambda given: given["method"] == "range", {"variances": "spherical"}),
-            (
-                lambda given: "control" in given,
-                {"method": "comparisons.WITH_CONTROL", "most_systems": MOST_SYSTEMS},
-            ),
-        ],
-    ),
-    Procedure(
-        name="precision",
-        short_name="Precision",
-        label="Estimation to a stated error",
-        method="estimation.PRECISION",
-        settings={
-            **_ALPHA,
-            "absolute": _above(0, type=["number", "array"], items=_above(0)),
-            "relative": {**_SHARE, "type": ["number", "array"], "items": _SHARE},
-            "quantile": _SHARE,
-            "pilot": _count(10, default=20),
-            **_CAPPED,
-        },
-        one_of=("absolute", "relative"),
-        goal="estimate",
-        promise="intervals",
-        crn=True,
-        uses_pilot=False,
-        most_systems=MOST_SYSTEMS,
-    ),
-    Procedure(
-        name="constrained",
-        short_name="Envelope with targets",
-        label="The best that meets the targets",
-        method="targets.SEARCH",
-        settings=_ADAPTIVE["settings"] | _CAPPED,
-        required=("delta", "pstar"),
-        goal="targets",
-        promise="targets",
-        crn=True,
-        uses_pilot=False,
-        most_systems=MOST_SYSTEMS,
-    ),
-    Procedure(
-        name="metamodel",
-        short_name="Metamodel, n from a pilot",
-        label="A polynomial metamodel",
-        method="comparisons.METAMODEL",
-        settings={
-            "factor": {
-                "type": "string",
-                "description": "the parameter that the response is fitted against",
-            },
-            "degree": {"type": "integer", "minimum": 1, "maximum": 5, "default": 1},
-            **_ALPHA,
-            **_HALF_WIDTH,
-            **_PILOT,
-        },
-        required=["factor"],
-        one_of=("absolute", "relative"),
-        promise="intervals",
-        crn=True,
-        most_systems=MOST_PAIRED,
-    ),
-]
-# What a study may name.
-PROCEDURES = {own.name: own for own in _NAMED}
+@cache
+def named() -> dict[str, Procedure]:
+    """Return the procedures that a study may name."""
+    return {name: Procedure(name=name, **own) for name, own in _document()["procedures"].items()}
 
 
 def _at_hand(goal: Goal, promise: Promise, method: str, label: str) -> Procedure:
@@ -441,7 +129,9 @@ ONE_SYSTEM = replace(ESTIMATES, label="The mean of one system", uses_pilot=True)
 
 def declared(settings: Settings) -> Procedure:
     """Return the procedure that these settings name, with the variants that they call for."""
-    procedure = PROCEDURES[settings["name"]]
-    for applies, changes in procedure.variants:
-        procedure = replace(procedure, **changes) if applies(settings) else procedure
+    procedure = named()[settings["name"]]
+    for variant in map(dict, procedure.variants):
+        when, unless = variant.pop("when", {}), variant.pop("unless", {})
+        if when.items() <= settings.items() and all(settings.get(k) != unless[k] for k in unless):
+            procedure = replace(procedure, **variant)
     return procedure

@@ -6,19 +6,11 @@ from typing import Any
 
 from simverdict import procedures as pr
 from simverdict.decision import choice, registry
-from simverdict.guarantees import inference, other_questions, selection, whole_studies
+from simverdict.guarantees import inference, scenarios, selection, whole_studies
+from simverdict.guarantees import other_questions as others
 from simverdict.guarantees.inference import CONTRASTS, POWER_RANGE, coverage, retention, size
 from simverdict.guarantees.other_questions import printed_advice
-from simverdict.guarantees.scenarios import (
-    ALPHA,
-    DELTA,
-    PSTAR,
-    SCENARIOS,
-    SIGMA,
-    K,
-    Scenario,
-    Trait,
-)
+from simverdict.guarantees.scenarios import ALPHA, DELTA, PSTAR, SIGMA, K, Scenario, Trait
 from simverdict.guarantees.selection import (
     BUDGET,
     SLIPPAGE,
@@ -60,9 +52,18 @@ class Goal:
     only: tuple[str, ...] = ()  # if any are named, the other scenarios are left out
 
     def applies(self, scenario: Scenario) -> bool:
-        if self.only and scenario not in [SCENARIOS[name] for name in self.only]:
+        if self.only and scenario not in [scenarios.SCENARIOS[name] for name in self.only]:
             return False
         return self.needs is None or self.needs in scenario.traits
+
+
+GOALS: list[Goal] = []
+
+
+def _goal(label: str, promised: float, needs: Trait | None = None, **only: Any) -> dict[str, Entry]:
+    """Add a goal, and return its procedures for the lines that follow to fill in."""
+    GOALS.append(Goal(label, promised, {}, needs, **only))
+    return GOALS[-1].procedures
 
 
 def _assumptions(settings: registry.Settings) -> Trait:
@@ -77,7 +78,7 @@ def _assumptions(settings: registry.Settings) -> Trait:
 def _selecting(*, known_sigma: bool = False, within_delta: bool = False) -> dict[str, Entry]:
     """Return an entry for each registered procedure that selects the best."""
     found: dict[str, Entry] = {}
-    for name, own in registry.PROCEDURES.items():
+    for name, own in registry.named().items():
         selects = own.promise in ("best", "within_delta") and name != choice.UNNAMED
         if not selects or (own.variances == "known") != known_sigma:
             continue
@@ -131,312 +132,180 @@ _bonferroni = with_sizes(lambda x: pr.nelson_matejcik_size(x, DELTA, PSTAR, meth
 _envelope_bound = partial(selection.true_bound, registered(settings_of("envelope", budget=BUDGET)))
 _variance_order = partial(selection.variance_order, settings_of("variance_ranking"))
 
-BEST = Goal(
-    "Select the best",
-    PSTAR,
-    _selecting()
-    | {"Nelson–Matejcik, Bonferroni": (NORMAL, CorrectSelection(_bonferroni, SLIPPAGE))},
+
+goal = _goal("Estimate one mean", CONFIDENCE)
+goal["t interval"] = NORMAL, _t_interval
+
+goal = _goal("Estimate one difference", CONFIDENCE)
+goal["Two-sample t"] = CLASSICAL, _differences("paired", 2, crn=False)
+goal["Paired t"] = NORMAL, _differences("paired", 2)
+
+goal = _goal("Test that all means are equal", CONFIDENCE)
+goal["F-test"] = CLASSICAL, size(lambda x: pr.anova(of(x)))
+goal["Kruskal–Wallis"] = IDENTICAL, size(pr.kruskal_wallis)
+goal["Welch's test"] = INDEPENDENT, size(lambda x: pr.welch(of(x)))
+goal["Two-way F-test"] = SPHERICAL, size(pr.blocked_anova)
+
+goal = _goal("Detect a given range of means, σ known", PSTAR)
+goal["F-test, n by power"] = CLASSICAL, inference.power
+
+goal = _goal("Compare all pairs", CONFIDENCE)
+goal["Tukey"] = CLASSICAL, coverage(lambda x: pr.tukey(of(x), ALPHA))
+goal["Games–Howell"] = INDEPENDENT, coverage(lambda x: pr.games_howell(of(x), ALPHA))
+goal["Bonferroni paired t"] = NORMAL, _differences("bonferroni")
+goal["Studentized range, blocked"] = SPHERICAL, _differences("range")
+
+goal = _goal("Compare with a control", CONFIDENCE)
+goal["Dunnett"] = CLASSICAL, coverage(lambda x: pr.dunnett(of(x), 0, ALPHA))
+goal["Dunnett, blocked"] = SPHERICAL, _blocked_dunnett
+goal["Tamhane"] = INDEPENDENT, coverage(lambda x: pr.with_control(of(x), 0, ALPHA))
+goal["Paired t with a control"] = NORMAL, coverage(lambda x: pr.with_control(x, 0, ALPHA))
+
+goal = _goal("Compare groups of systems", CONFIDENCE)
+goal["Scheffé"] = CLASSICAL, _scheffe
+goal["Tukey contrasts"] = CLASSICAL, _tukey_contrasts
+
+goal = _goal("Compare each with the best", CONFIDENCE)
+goal["MCB"] = CLASSICAL, inference.with_the_best(blocked=False)
+goal["MCB, blocked"] = SPHERICAL, inference.with_the_best(blocked=True)
+goal["MCB, unequal variances"] = INDEPENDENT, inference.with_best_unequal(paired=False)
+goal["MCB, paired"] = NORMAL, inference.with_best_unequal(paired=True)
+
+goal = _goal("Keep a subset that holds the best", CONFIDENCE)
+goal["Subset selection"] = INDEPENDENT, retention(lambda x: pr.subset(of(x), ALPHA))
+goal["Paired subset selection"] = NORMAL, retention(lambda x: pr.paired_subset(x, ALPHA))
+
+goal = BEST = _goal("Select the best", PSTAR)
+goal |= _selecting()
+goal["Nelson–Matejcik, Bonferroni"] = NORMAL, CorrectSelection(_bonferroni, SLIPPAGE)
+
+goal = _goal("Select within δ of the best, whatever the means", PSTAR)
+goal |= _selecting(within_delta=True)
+goal["Nelson–Matejcik, Bonferroni, within δ"] = NORMAL, partial(good_selection, _bonferroni)
+
+goal = _goal("Select the best two", PSTAR)
+goal["BDS, best two"] = _bds(2, False)
+
+goal = _goal("Select the best three", PSTAR)
+goal["BDS, best three"] = _bds(3, False)
+
+goal = _goal("Select the best three in order", PSTAR)
+goal["BDS, ordered best three"] = _bds(3, True)
+
+goal = _goal("Select the best, σ known", PSTAR)
+goal |= _selecting(known_sigma=True)
+
+goal = _goal("Select the best two, σ known", PSTAR)
+goal["Bechhofer, best t"] = _leading("bechhofer", 2, False)
+
+goal = _goal("Select the best two in order, σ known", PSTAR)
+goal["Bechhofer, ordered best t"] = _leading("bechhofer", 2, ordered=True)
+
+goal = _goal("Rank all means", PSTAR)
+goal["Dudewicz–Dalal ranking"] = _leading("dudewicz_dalal", K, goal="ranking")
+
+goal = _goal("Rank all means, σ known", PSTAR)
+goal["Complete ranking"] = _leading("ranking", K)
+
+goal = _goal("Rank all variances", PSTAR, Trait.EQUAL_VARIANCES)
+goal["Ranking of variances"] = INDEPENDENT, _variance_order
+
+goal = _goal("Test that all variances are equal", CONFIDENCE, Trait.EQUAL_VARIANCES)
+goal["Bartlett's test"] = INDEPENDENT, size(lambda x: pr.bartlett(of(x)))
+
+goal = _goal("Estimate a ratio of variances", CONFIDENCE)
+goal["Log-t interval"] = NORMAL, inference.variance_ratio
+
+goal = _goal("Estimate a metamodel's slope", CONFIDENCE)
+goal["Kleijnen's interval"] = NORMAL, inference.slope
+
+goal = _goal("Do exactly what is printed", CONFIDENCE)
+goal["Further runs"] = INDEPENDENT, printed_advice(paired=False)
+goal["Further runs, paired"] = NORMAL, printed_advice(paired=True)
+
+goal = _goal("Do exactly what is printed: two systems, δ = σ/100", CONFIDENCE)
+goal["Further runs for two"] = INDEPENDENT, printed_advice(paired=False, k=2, delta=SIGMA / 100)
+goal["Further runs for two, paired"] = NORMAL, printed_advice(paired=True, k=2, delta=SIGMA / 100)
+
+goal = _goal("Select the best, with no procedure named", PSTAR)
+goal["Chosen rule"] = _chosen(4)
+goal["Chosen rule, ample budget"] = _chosen(10, budget=10**9)
+
+goal = _goal("Bound the shortfall when a budget runs out", PSTAR)
+goal["Envelope, at a budget"] = NORMAL, Subsampled(_envelope_bound, 5)
+
+goal = _goal("Run a whole study that selects the best", PSTAR, only=(*SHAPES, "crn_outlier"))
+goal["No procedure named"] = _whole(whole_studies.selection(choice.UNNAMED), 25)
+goal["KN, at a budget"] = _whole(whole_studies.selection("kn", budget=BUDGET), 100)
+goal["KN++, at a budget"] = _whole(whole_studies.selection("kn++", budget=BUDGET), 100)
+
+goal = _goal("Run a whole study that pools the variances", CONFIDENCE, only=SHAPES)
+goal["Tukey, n by power"] = _whole(whole_studies.intervals("anova", "tukey", delta=POWER_RANGE), 40)
+goal["MCB, n from a pilot"] = _whole(whole_studies.with_the_best(), 40)
+
+goal = _goal("Run a whole study to a stated half-width", CONFIDENCE, only=(*SHAPES, "crn_outlier"))
+goal["Differences, n from a pilot"] = _whole(
+    whole_studies.intervals("differences", "differences", absolute=2 * DELTA), 40
 )
-GOALS = [
-    Goal("Estimate one mean", CONFIDENCE, {"t interval": (NORMAL, _t_interval)}),
-    Goal(
-        "Estimate one difference",
-        CONFIDENCE,
-        {
-            "Two-sample t": (CLASSICAL, _differences("paired", 2, crn=False)),
-            "Paired t": (NORMAL, _differences("paired", 2)),
-        },
-    ),
-    Goal(
-        "Test that all means are equal",
-        CONFIDENCE,
-        {
-            "F-test": (CLASSICAL, size(lambda x: pr.anova(of(x)))),
-            "Kruskal–Wallis": (IDENTICAL, size(pr.kruskal_wallis)),
-            "Welch's test": (INDEPENDENT, size(lambda x: pr.welch(of(x)))),
-            "Two-way F-test": (SPHERICAL, size(pr.blocked_anova)),
-        },
-    ),
-    Goal(
-        "Detect a given range of means, σ known",
-        PSTAR,
-        {"F-test, n by power": (CLASSICAL, inference.power)},
-    ),
-    Goal(
-        "Compare all pairs",
-        CONFIDENCE,
-        {
-            "Tukey": (CLASSICAL, coverage(lambda x: pr.tukey(of(x), ALPHA))),
-            "Games–Howell": (INDEPENDENT, coverage(lambda x: pr.games_howell(of(x), ALPHA))),
-            "Bonferroni paired t": (NORMAL, _differences("bonferroni")),
-            "Studentized range, blocked": (SPHERICAL, _differences("range")),
-        },
-    ),
-    Goal(
-        "Compare with a control",
-        CONFIDENCE,
-        {
-            "Dunnett": (CLASSICAL, coverage(lambda x: pr.dunnett(of(x), 0, ALPHA))),
-            "Dunnett, blocked": (SPHERICAL, _blocked_dunnett),
-            "Tamhane": (INDEPENDENT, coverage(lambda x: pr.with_control(of(x), 0, ALPHA))),
-            "Paired t with a control": (NORMAL, coverage(lambda x: pr.with_control(x, 0, ALPHA))),
-        },
-    ),
-    Goal(
-        "Compare groups of systems",
-        CONFIDENCE,
-        {"Scheffé": (CLASSICAL, _scheffe), "Tukey contrasts": (CLASSICAL, _tukey_contrasts)},
-    ),
-    Goal(
-        "Compare each with the best",
-        CONFIDENCE,
-        {
-            "MCB": (CLASSICAL, inference.with_the_best(blocked=False)),
-            "MCB, blocked": (SPHERICAL, inference.with_the_best(blocked=True)),
-            "MCB, unequal variances": (INDEPENDENT, inference.with_best_unequal(paired=False)),
-            "MCB, paired": (NORMAL, inference.with_best_unequal(paired=True)),
-        },
-    ),
-    Goal(
-        "Keep a subset that holds the best",
-        CONFIDENCE,
-        {
-            "Subset selection": (INDEPENDENT, retention(lambda x: pr.subset(of(x), ALPHA))),
-            "Paired subset selection": (NORMAL, retention(lambda x: pr.paired_subset(x, ALPHA))),
-        },
-    ),
-    BEST,
-    Goal(
-        "Select within δ of the best, whatever the means",
-        PSTAR,
-        _selecting(within_delta=True)
-        | {"Nelson–Matejcik, Bonferroni, within δ": (NORMAL, partial(good_selection, _bonferroni))},
-    ),
-    Goal("Select the best two", PSTAR, {"BDS, best two": _bds(2, False)}),
-    Goal("Select the best three", PSTAR, {"BDS, best three": _bds(3, False)}),
-    Goal("Select the best three in order", PSTAR, {"BDS, ordered best three": _bds(3, True)}),
-    Goal("Select the best, σ known", PSTAR, _selecting(known_sigma=True)),
-    Goal(
-        "Select the best two, σ known",
-        PSTAR,
-        {"Bechhofer, best t": _leading("bechhofer", 2, False)},
-    ),
-    Goal(
-        "Select the best two in order, σ known",
-        PSTAR,
-        {"Bechhofer, ordered best t": _leading("bechhofer", 2, ordered=True)},
-    ),
-    Goal(
-        "Rank all means",
-        PSTAR,
-        {"Dudewicz–Dalal ranking": _leading("dudewicz_dalal", K, goal="ranking")},
-    ),
-    Goal("Rank all means, σ known", PSTAR, {"Complete ranking": _leading("ranking", K)}),
-    Goal(
-        "Rank all variances",
-        PSTAR,
-        {"Ranking of variances": (INDEPENDENT, _variance_order)},
-        Trait.EQUAL_VARIANCES,
-    ),
-    Goal(
-        "Test that all variances are equal",
-        CONFIDENCE,
-        {"Bartlett's test": (INDEPENDENT, size(lambda x: pr.bartlett(of(x))))},
-        Trait.EQUAL_VARIANCES,
-    ),
-    Goal(
-        "Estimate a ratio of variances",
-        CONFIDENCE,
-        {"Log-t interval": (NORMAL, inference.variance_ratio)},
-    ),
-    Goal(
-        "Estimate a metamodel's slope",
-        CONFIDENCE,
-        {"Kleijnen's interval": (NORMAL, inference.slope)},
-    ),
-    Goal(
-        "Do exactly what is printed",
-        CONFIDENCE,
-        {
-            "Further runs": (INDEPENDENT, printed_advice(paired=False)),
-            "Further runs, paired": (NORMAL, printed_advice(paired=True)),
-        },
-    ),
-    Goal(
-        "Do exactly what is printed: two systems, δ = σ/100",
-        CONFIDENCE,
-        {
-            "Further runs for two": (
-                INDEPENDENT,
-                printed_advice(paired=False, k=2, delta=SIGMA / 100),
-            ),
-            "Further runs for two, paired": (
-                NORMAL,
-                printed_advice(paired=True, k=2, delta=SIGMA / 100),
-            ),
-        },
-    ),
-    Goal(
-        "Select the best, with no procedure named",
-        PSTAR,
-        {"Chosen rule": _chosen(4), "Chosen rule, ample budget": _chosen(10, budget=10**9)},
-    ),
-    Goal(
-        "Bound the shortfall when a budget runs out",
-        PSTAR,
-        {"Envelope, at a budget": (NORMAL, Subsampled(_envelope_bound, 5))},
-    ),
-    Goal(
-        "Run a whole study that selects the best",
-        PSTAR,
-        {
-            "No procedure named": _whole(whole_studies.selection(choice.UNNAMED), 25),
-            "KN, at a budget": _whole(whole_studies.selection("kn", budget=BUDGET), 100),
-            "KN++, at a budget": _whole(whole_studies.selection("kn++", budget=BUDGET), 100),
-        },
-        only=(*SHAPES, "crn_outlier"),
-    ),
-    Goal(
-        "Run a whole study that pools the variances",
-        CONFIDENCE,
-        {
-            "Tukey, n by power": _whole(
-                whole_studies.intervals("anova", "tukey", delta=POWER_RANGE), 40
-            ),
-            "MCB, n from a pilot": _whole(whole_studies.with_the_best(), 40),
-        },
-        only=SHAPES,
-    ),
-    Goal(
-        "Run a whole study to a stated half-width",
-        CONFIDENCE,
-        {
-            "Differences, n from a pilot": _whole(
-                whole_studies.intervals("differences", "differences", absolute=2 * DELTA), 40
-            ),
-            "Metamodel, n from a pilot": _whole(whole_studies.slope(), 40),
-        },
-        only=(*SHAPES, "crn_outlier"),
-    ),
-    Goal(
-        "Estimate several measures of all systems",
-        CONFIDENCE,
-        {"Joint t intervals": (NORMAL, other_questions.joint_means)},
-    ),
-    Goal(
-        "Keep a set that holds the Pareto front",
-        CONFIDENCE,
-        {
-            "Pareto set": (INDEPENDENT, other_questions.pareto(paired=False)),
-            "Pareto set, paired": (NORMAL, other_questions.pareto(paired=True)),
-        },
-    ),
-    Goal(
-        "Judge targets and the best that meets them",
-        CONFIDENCE,
-        {
-            "Best feasible": (INDEPENDENT, other_questions.best_feasible(paired=False)),
-            "Best feasible, paired": (NORMAL, other_questions.best_feasible(paired=True)),
-        },
-    ),
-    Goal(
-        "Judge targets on a probability",
-        CONFIDENCE,
-        {"Best feasible, 0/1": (ANY, Subsampled(other_questions.feasible_share, 2))},
-        only=SHAPES[:1],
-    ),
-    Goal(
-        "Judge targets, make the further runs and judge again",
-        CONFIDENCE,
-        {"Feasibility, two looks": (NORMAL, Subsampled(other_questions.feasible_after_advice, 10))},
-    ),
-    Goal(
-        "Select the best that meets targets",
-        PSTAR,
-        {"Envelope with targets": (NORMAL, Subsampled(other_questions.constrained, 20))},
-    ),
-    Goal(
-        "Select the best that meets a target on a probability",
-        PSTAR,
-        {"Envelope with 0/1 targets": (ANY, Subsampled(other_questions.constrained_share, 20))},
-        only=SHAPES[:1],
-    ),
-    Goal(
-        "Estimate the effects of factors",
-        CONFIDENCE,
-        {
-            "Effects": (INDEPENDENT, other_questions.effects(paired=False)),
-            "Effects, paired": (NORMAL, other_questions.effects(paired=True)),
-        },
-    ),
-    Goal(
-        "Estimate a mean, allowing for skewness",
-        CONFIDENCE,
-        {"t or Willink's interval": (NORMAL, other_questions.mean)},
-        only=SHAPES,
-    ),
-    Goal(
-        "Estimate a quantile",
-        CONFIDENCE,
-        {"Order statistics": (ANY, other_questions.quantile)},
-        only=SHAPES,
-    ),
-    Goal(
-        "Estimate a probability",
-        CONFIDENCE,
-        {"Clopper–Pearson": (ANY, other_questions.share)},
-        only=SHAPES,
-    ),
-    Goal(
-        "Run until a mean is precise",
-        CONFIDENCE,
-        {"Precision, mean": _whole(whole_studies.precise_mean, 25, NORMAL)},
-        only=SHAPES,
-    ),
-    Goal(
-        "Run until a probability is precise",
-        CONFIDENCE,
-        {"Precision, probability": _whole(whole_studies.precise_share, 40, ANY)},
-        only=SHAPES[:1],
-    ),
-    Goal(
-        "Run until a quantile is precise",
-        CONFIDENCE,
-        {"Precision, quantile": _whole(whole_studies.precise_quantile, 40, ANY)},
-        only=SHAPES,
-    ),
-    Goal(
-        "One long run: AR(1) with a bad start",
-        other_questions.LEVEL,
-        {"Batch means, AR(1)": (ANY, Subsampled(other_questions.bad_start, 5))},
-        only=SHAPES,
-    ),
-    Goal(
-        "One long run: M/M/1 waits at load 0.9",
-        other_questions.LEVEL,
-        {"Batch means, waits": (ANY, Subsampled(other_questions.queue, 10, at_once=20))},
-        only=SHAPES[1:],
-    ),
-    Goal(
-        "One long run: the time-weighted number in that queue",
-        other_questions.LEVEL,
-        {
-            "Batch means, time-weighted": (
-                ANY,
-                Subsampled(other_questions.time_weighted, 25, at_once=10),
-            )
-        },
-        only=SHAPES[1:],
-    ),
-    Goal(
-        "Compare long runs with the best",
-        other_questions.LEVEL,
-        {
-            "MCB on batch means": (
-                Trait.INDEPENDENT,
-                Subsampled(other_questions.with_the_best, 25, at_once=100),
-            )
-        },
-        only=("normal", "unequal", "skewed", "crn_outlier"),
-    ),
-]
+goal["Metamodel, n from a pilot"] = _whole(whole_studies.slope(), 40)
+
+goal = _goal("Estimate several measures of all systems", CONFIDENCE)
+goal["Joint t intervals"] = NORMAL, others.joint_means
+
+goal = _goal("Keep a set that holds the Pareto front", CONFIDENCE)
+goal["Pareto set"] = INDEPENDENT, others.pareto(paired=False)
+goal["Pareto set, paired"] = NORMAL, others.pareto(paired=True)
+
+goal = _goal("Judge targets and the best that meets them", CONFIDENCE)
+goal["Best feasible"] = INDEPENDENT, others.best_feasible(paired=False)
+goal["Best feasible, paired"] = NORMAL, others.best_feasible(paired=True)
+
+goal = _goal("Judge targets on a probability", CONFIDENCE, only=SHAPES[:1])
+goal["Best feasible, 0/1"] = ANY, Subsampled(others.feasible_share, 2)
+
+goal = _goal("Judge targets, make the further runs and judge again", CONFIDENCE)
+goal["Feasibility, two looks"] = NORMAL, Subsampled(others.feasible_after_advice, 10)
+
+goal = _goal("Select the best that meets targets", PSTAR)
+goal["Envelope with targets"] = NORMAL, Subsampled(others.constrained, 20)
+
+goal = _goal("Select the best that meets a target on a probability", PSTAR, only=SHAPES[:1])
+goal["Envelope with 0/1 targets"] = ANY, Subsampled(others.constrained_share, 20)
+
+goal = _goal("Estimate the effects of factors", CONFIDENCE)
+goal["Effects"] = INDEPENDENT, others.effects(paired=False)
+goal["Effects, paired"] = NORMAL, others.effects(paired=True)
+
+goal = _goal("Estimate a mean, allowing for skewness", CONFIDENCE, only=SHAPES)
+goal["t or Willink's interval"] = NORMAL, others.mean
+
+goal = _goal("Estimate a quantile", CONFIDENCE, only=SHAPES)
+goal["Order statistics"] = ANY, others.quantile
+
+goal = _goal("Estimate a probability", CONFIDENCE, only=SHAPES)
+goal["Clopper–Pearson"] = ANY, others.share
+
+goal = _goal("Run until a mean is precise", CONFIDENCE, only=SHAPES)
+goal["Precision, mean"] = _whole(whole_studies.precise_mean, 25, NORMAL)
+
+goal = _goal("Run until a probability is precise", CONFIDENCE, only=SHAPES[:1])
+goal["Precision, probability"] = _whole(whole_studies.precise_share, 40, ANY)
+
+goal = _goal("Run until a quantile is precise", CONFIDENCE, only=SHAPES)
+goal["Precision, quantile"] = _whole(whole_studies.precise_quantile, 40, ANY)
+
+goal = _goal("One long run: AR(1) with a bad start", others.LEVEL, only=SHAPES)
+goal["Batch means, AR(1)"] = ANY, Subsampled(others.bad_start, 5)
+
+goal = _goal("One long run: M/M/1 waits at load 0.9", others.LEVEL, only=SHAPES[1:])
+goal["Batch means, waits"] = ANY, Subsampled(others.queue, 10, at_once=20)
+
+goal = _goal("One long run: the time-weighted number in that queue", others.LEVEL, only=SHAPES[1:])
+goal["Batch means, time-weighted"] = ANY, Subsampled(others.time_weighted, 25, at_once=10)
+
+goal = _goal(
+    "Compare long runs with the best",
+    others.LEVEL,
+    only=("normal", "unequal", "skewed", "crn_outlier"),
+)
+goal["MCB on batch means"] = Trait.INDEPENDENT, Subsampled(others.with_the_best, 25, at_once=100)

@@ -10,18 +10,8 @@ from scipy import special
 
 from simverdict import constants
 from simverdict import procedures as pr
-from simverdict.guarantees.scenarios import (
-    ALPHA,
-    DELTA,
-    HAIR,
-    PILOT,
-    PSTAR,
-    SIGMA,
-    Array,
-    K,
-    Sampler,
-    independent,
-)
+from simverdict.guarantees import scenarios
+from simverdict.guarantees.scenarios import ALPHA, DELTA, PILOT, PSTAR, SIGMA, Array, K, Sampler
 from simverdict.guarantees.selection import CorrectSelection, with_sizes
 from simverdict.guarantees.trials import Experiment, Streams, Trials
 
@@ -81,7 +71,7 @@ def barely_best(k: int) -> tuple[Array, Array]:
 
     At an exact tie every true value would be 0, which a constrained interval always holds.
     """
-    hair = HAIR * DELTA
+    hair = scenarios.HAIR * DELTA
     first = np.arange(k) == 0
     return hair * first, np.where(first, hair, -hair)
 
@@ -133,7 +123,7 @@ def mistaken_constants(
     (whether the printed value is large enough). For BDS, `exact` is the guarantee, which is reached
     when δ is so small that the second stage dominates; the simulation uses such a δ.
     """
-    streams, scenario, df = Streams(seed, repeats), independent(k), k * (n - 1)
+    streams, scenario, df = Streams(seed, repeats), scenarios.independent(k), k * (n - 1)
     summary = pr.Summary.of(streams.sampler("mistaken constants", scenario).data(n))
     table = pr.anova(summary)
     delta = SIGMA / (10 * np.sqrt(n))

@@ -26,7 +26,7 @@ def simulate_spread(streams: Streams) -> Cells:
     """Selection of the best again, with the means δ apart, where elimination can pay."""
     return {
         (procedure, name): _apart(experiment)(streams.sampler(f"{procedure}/spread", scenario))
-        for procedure, (_, experiment) in BEST.procedures.items()
+        for procedure, (_, experiment) in BEST.items()
         for name, scenario in SCENARIOS.items()
     }
 

@@ -11,25 +11,15 @@ from simverdict.decision import choice, registry
 from simverdict.decision.method import Method, Selected
 from simverdict.decision.methods.selection import two_stage
 from simverdict.decision.registry import Settings
-from simverdict.guarantees.scenarios import (
-    DELTA,
-    HAIR,
-    PILOT,
-    PSTAR,
-    SIGMA,
-    Array,
-    K,
-    Sampler,
-    SimulatedTape,
-    Trait,
-)
+from simverdict.guarantees import scenarios
+from simverdict.guarantees.scenarios import DELTA, PILOT, PSTAR, SIGMA, Array, K, Sampler, Trait
 from simverdict.guarantees.trials import Trials
 
 # The true order is always 0, 1, 2, …
 SLIPPAGE = -DELTA * np.minimum(np.arange(K), 1)
 SPREAD = -DELTA * np.arange(K)
 # A good rival that may knock out the best, and three bad ones that may then beat it.
-NEAR_TIE = -DELTA * np.array([0, 0.75, *[1 + HAIR] * (K - 2)])
+NEAR_TIE = -DELTA * np.array([0, 0.75, *[1 + scenarios.HAIR] * (K - 2)])
 BUDGET = 2 * PILOT * K
 _REQUIRED = {"delta": DELTA, "pstar": PSTAR, "sigma": SIGMA, "ratio": 2.0}
 
@@ -39,12 +29,12 @@ Rule = Callable[[Sampler, Array], Selected]
 
 def settings_of(name: str, **given: Any) -> Settings:
     """Return the settings of a registered procedure in the study's one setting."""
-    procedure = registry.PROCEDURES[name]
+    procedure = registry.named()[name]
     required = {key: _REQUIRED[key] for key in procedure.required if key not in given}
     return procedure.with_defaults(**required, pilot=PILOT, **given)
 
 
-def _select(method: Method, tape: SimulatedTape, settings: Settings) -> Selected:
+def _select(method: Method, tape: scenarios.SimulatedTape, settings: Settings) -> Selected:
     assert method.select
     return method.select(tape, settings, "max")
 
@@ -55,7 +45,7 @@ def registered(settings: Settings) -> Rule:
     def rule(sampler: Sampler, means: Array) -> Selected:
         if settings["name"] == choice.UNNAMED:
             return _automatic(sampler, means, settings)
-        tape = SimulatedTape(sampler, means)
+        tape = scenarios.SimulatedTape(sampler, means)
         tape.budget = settings.get("budget", np.inf)
         return _select(registry.declared(settings).load(), tape, settings)
 
@@ -71,7 +61,7 @@ def _automatic(sampler: Sampler, means: Array, asked: Settings) -> Selected:
     for size in np.unique(sizes).tolist():
         group = replace(sampler, repeats=int((own := sizes == size).sum()))
         grown = np.concatenate([first[own], group.data(PILOT * (size - 1), means)], axis=-1)
-        tape = SimulatedTape(group, means, size)
+        tape = scenarios.SimulatedTape(group, means, size)
         tape.drawn = pr.batch_means(grown, size)
         # The budget has had its part in the choice, and is ample.
         ample = {key: value for key, value in settings.items() if key != "budget"}
@@ -83,7 +73,9 @@ def _automatic(sampler: Sampler, means: Array, asked: Settings) -> Selected:
 def with_sizes(size: Callable[[Array], pr.SampleSize], pilot: int = PILOT) -> Rule:
     """Return the two-stage rule with sample sizes that the papers discuss, and no study offers."""
     method = two_stage(lambda data, *_: size(data))
-    return lambda sampler, means: _select(method, SimulatedTape(sampler, means), {"pilot": pilot})
+    return lambda sampler, means: _select(
+        method, scenarios.SimulatedTape(sampler, means), {"pilot": pilot}
+    )
 
 
 def _trials(success: Array, found: Selected) -> Trials:

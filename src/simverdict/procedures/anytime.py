@@ -8,16 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import (
-    Array,
-    at,
-    blocks,
-    direction,
-    each_of,
-    positive,
-    probability,
-    quotient,
-)
+from simverdict.procedures._numeric import Array, at, each_of, quotient
+from simverdict.procedures.check import blocks, direction, positive, probability
 from simverdict.procedures.intervals import share_limits
 from simverdict.procedures.sizes import MOST
 from simverdict.procedures.summary import Summary

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, blocks, numbers, quotient, several
+from simverdict.procedures._numeric import Array, quotient
+from simverdict.procedures.check import blocks, numbers, several
 from simverdict.procedures.summary import Summary, pooled_error
 
 # The largest sample for which the Shapiro–Wilk p-value is calibrated.

@@ -6,15 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import (
-    Array,
-    non_negative,
-    numbers,
-    positive,
-    probability,
-    quotient,
-)
+from simverdict.procedures._numeric import Array, quotient
 from simverdict.procedures.assumption_tests import Check, bartlett
+from simverdict.procedures.check import non_negative, numbers, positive, probability
 from simverdict.procedures.summary import Summary, moments
 
 # Variances count as equal when the largest is at most this multiple of the smallest.

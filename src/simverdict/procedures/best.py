@@ -14,26 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from simverdict.procedures._numeric import (
-    Array,
-    at,
-    blocks,
-    confidence,
-    direction,
-    non_negative,
-    positive,
-    probability,
-    quotient,
-    several,
-    t_critical,
-)
-from simverdict.procedures.comparisons import (
-    Comparisons,
-    control_pairs,
-    dunnett_constants,
-    dunnett_tails,
-    pooled_se,
-)
+from simverdict.procedures import check, comparisons
+from simverdict.procedures._numeric import Array, at, quotient, t_critical
+from simverdict.procedures.comparisons import Comparisons
 from simverdict.procedures.intervals import Intervals, around
 from simverdict.procedures.summary import ErrorEstimate, Summary, difference_variances, pooled_error
 
@@ -57,12 +40,12 @@ class Allowances:
         Independent, W_ij² = t_i² S_i²/n_i + t_j² S_j²/n_j, with t_i the (1 − α)^(1/(k − 1))
         quantile on n_i − 1 degrees of freedom. Paired, W_ij = t S_ij/√n, t at 1 − α/(k − 1).
         """
-        sign, alpha = direction(best), probability("alpha", alpha)
+        sign, alpha = check.direction(best), check.probability("alpha", alpha)
         if isinstance(data, Summary):
-            tail = -math.expm1(math.log1p(-alpha) / (several(data.k) - 1))
+            tail = -math.expm1(math.log1p(-alpha) / (check.several(data.k) - 1))
             t = np.maximum(t_critical(data.own_df("subset selection"), tail), 0)
             return cls(data, data.centred(sign), t)
-        array = blocks(data)
+        array = check.blocks(data)
         summary, (k, n) = Summary.of(array), array.shape[-2:]
         t = t_critical(n - 1, alpha / (k - 1))
         return cls(summary, summary.centred(sign), t, difference_variances(array) / n)
@@ -186,20 +169,20 @@ def mcb(
     second over the systems j that could be the best. With equal sizes this is the formula of
     Goldsman, Nelson and Schmeiser (1991, §4.1).
     """
-    k, sign, level = several(summary.k), direction(best), confidence(alpha)
+    k, sign, level = check.several(summary.k), check.direction(best), check.confidence(alpha)
     estimate = error or pooled_error(summary)
     systems = np.arange(k)
     if critical is None:
-        d = dunnett_constants(summary, estimate, systems, level, 1)
+        d = comparisons.dunnett_constants(summary, estimate, systems, level, 1)
     else:
-        d = np.full(k, positive("critical", critical))
+        d = np.full(k, check.positive("critical", critical))
     means, _ = np.broadcast_arrays(summary.centred(sign), estimate.sd[..., None])
 
     def against(j: int) -> tuple[Array, Array]:
         """Every mean less mean j, and its standard error; ∞ where j meets itself."""
         lead = means - means[..., j, None]
         lead[..., j] = np.inf
-        return lead, pooled_se(summary, estimate, systems, np.array([j]))
+        return lead, comparisons.pooled_se(summary, estimate, systems, np.array([j]))
 
     rivals = _front_runners(means, summary.n)
     upper, lower = np.full(means.shape, np.inf), np.zeros(means.shape)
@@ -217,7 +200,7 @@ def mcb(
         t = np.full(means.shape, np.inf)
         for j in rivals:
             np.minimum(t, quotient(*against(j)), out=t)
-        return dunnett_tails(summary, estimate, systems, -t, 1)
+        return comparisons.dunnett_tails(summary, estimate, systems, -t, 1)
 
     rival = np.where(systems == order[..., :1], order[..., 1:2], order[..., :1])
     gap = means - np.take_along_axis(means, rival, -1)
@@ -253,7 +236,7 @@ def paired_subset(
 
 
 def _screen(allowed: Allowances, delta: float) -> Subset:
-    keep = allowed.unbeaten(non_negative("delta", delta))
+    keep = allowed.unbeaten(check.non_negative("delta", delta))
     return Subset(keep, allowed.means.argmax(axis=-1), allowed.critical)
 
 
@@ -275,12 +258,12 @@ def with_control(data: Summary | ArrayLike, control: int = 0, alpha: float = 0.0
     they are Tamhane's (1977): Banerjee's half-width √(t_i² S_i²/n_i + t_0² S_0²/n_0), each t on
     its own n − 1 degrees of freedom, at the level (1 − α)^(1/(k − 1)).
     """
-    probability("alpha", alpha)
+    check.probability("alpha", alpha)
     if isinstance(data, Summary):
         return _independent(data, control, alpha)
-    array = blocks(data)
+    array = check.blocks(data)
     k, n = array.shape[-2:]
-    a, b = control_pairs(k, control)
+    a, b = comparisons.control_pairs(k, control)
     paired = Summary.of(array[..., a, :] - array[..., control, None, :])
     t = t_critical(n - 1, alpha / (2 * (k - 1)))
 
@@ -315,13 +298,13 @@ def with_best(data: Summary | ArrayLike, alpha: float = 0.05, *, best: str = "ma
     gap = means - np.where(leads, at(means, second), at(means, first))
     half = np.where(leads, allowed.against(second), allowed.against(first))
     se = np.where(leads, allowed.se(second), allowed.se(first))
-    if direction(best) < 0:
+    if check.direction(best) < 0:
         gap, lower, upper = 0 - gap, 0 - upper, 0 - lower
     return WithBest(gap, lower, upper, half, se, allowed.critical, keep, first[()])
 
 
 def _independent(summary: Summary, control: int, alpha: float) -> Comparisons:
-    a, b = control_pairs(summary.k, control)
+    a, b = comparisons.control_pairs(summary.k, control)
     df, se = summary.own_df("a comparison with a control"), summary.se
     t = t_critical(df, -math.expm1(math.log1p(-alpha) / len(a)) / 2)
     estimate, own = summary.difference(a, b), t * se

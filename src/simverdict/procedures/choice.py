@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simverdict.procedures._numeric import Array, numbers
+from simverdict.procedures._numeric import Array
 from simverdict.procedures.assumption_tests import skewness
+from simverdict.procedures.check import numbers
 
 PILOT = 20
 MOST_INDEPENDENT = 30  # systems, up to which KN++ is the cheaper on independent runs

@@ -11,19 +11,8 @@ from scipy import special
 
 from simverdict import constants
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import (
-    Array,
-    blocks,
-    confidence,
-    critical_value,
-    numbers,
-    one_of,
-    positive,
-    probability,
-    quotient,
-    several,
-    t_critical,
-)
+from simverdict.procedures import check
+from simverdict.procedures._numeric import Array, critical_value, quotient, t_critical
 from simverdict.procedures.intervals import Intervals, around
 from simverdict.procedures.linear_models import f_critical
 from simverdict.procedures.summary import (
@@ -67,7 +56,7 @@ def tukey(
 
     `error` replaces the pooled error, and `critical` the studentized-range quantile q.
     """
-    k, level = several(summary.k), confidence(alpha)
+    k, level = check.several(summary.k), check.confidence(alpha)
     error = error or pooled_error(summary)
     a, b = np.triu_indices(k, 1)
     q = critical_value(critical, lambda df: constants.tukey(k, df, level), error.df)
@@ -79,13 +68,13 @@ def tukey(
 
 def games_howell(summary: Summary, alpha: float = 0.05) -> Comparisons:
     """All pairs without equal variances: Tukey's q at each pair's own Welch degrees of freedom."""
-    k, own = several(summary.k), summary.own_df("the Games–Howell procedure")
+    k, own = check.several(summary.k), summary.own_df("the Games–Howell procedure")
     a, b = np.triu_indices(k, 1)
     squared_se = summary.variance / summary.n
     total = squared_se[..., a] + squared_se[..., b]
     share = np.where(total > 0, quotient(squared_se[..., a], total), 0.5)
     df = np.maximum(1 / (share**2 / own[..., a] + (1 - share) ** 2 / own[..., b]), 1)
-    q = constants.tukey(k, df, confidence(alpha))
+    q = constants.tukey(k, df, check.confidence(alpha))
     intervals = around(summary.difference(a, b), np.sqrt(total), q, q / ROOT2)
     return Comparisons(**vars(intervals), a=a, b=b, df=df, _tail=_range_tail(k, df))
 
@@ -104,15 +93,15 @@ def dunnett(
     The `alternative` "less" gives upper limits alone, and "greater" lower limits alone.
     `error` replaces the pooled error, and `critical` Dunnett's d.
     """
-    k, level = several(summary.k), confidence(alpha)
+    k, level = check.several(summary.k), check.confidence(alpha)
     a, b = control_pairs(k, control)
-    one_of("alternative", alternative, "two-sided", "less", "greater")
+    check.one_of("alternative", alternative, "two-sided", "less", "greater")
     sides = 2 if alternative == "two-sided" else 1
     error = error or pooled_error(summary)
     if critical is None:
         d = dunnett_constants(summary, error, [control], level, sides)[..., 0]
     else:
-        d = np.asarray(positive("critical", critical))[()]
+        d = np.asarray(check.positive("critical", critical))[()]
     intervals = around(summary.difference(a, b), pooled_se(summary, error, a, b), d, d[..., None])
     if sides == 1:
         infinite = np.full(intervals.estimate.shape, np.inf)
@@ -131,7 +120,7 @@ def t_differences(
 ) -> Comparisons:
     """A t interval for each pair on the pooled error. They do not hold simultaneously."""
     error = error or pooled_error(summary)
-    a, b = np.triu_indices(several(summary.k), 1)
+    a, b = np.triu_indices(check.several(summary.k), 1)
     return _t_pairs(summary, pooled_se(summary, error, a, b), error.df, alpha, 1)
 
 
@@ -149,8 +138,8 @@ def differences(
         Whether replication j of every system used the same random numbers. If not, a pair has
         the variance S_a² + S_b² on 2n − 2 degrees of freedom, and "range" is Tukey's method.
     """
-    one_of("method", method, "paired", "bonferroni", "range")
-    array = blocks(data)
+    check.one_of("method", method, "paired", "bonferroni", "range")
+    array = check.blocks(data)
     summary, (k, n) = Summary.of(array), array.shape[-2:]
     if method == "range":
         return tukey(summary, alpha, error=blocked_error(array) if crn else None)
@@ -165,7 +154,7 @@ def differences(
 
 def control_pairs(k: int, control: int) -> tuple[Array, Array]:
     """The positions of the other systems, and as many copies of the control's."""
-    if control not in range(several(k)):
+    if control not in range(check.several(k)):
         raise InputError(f"the control must be a position from 0 to {k - 1}, not {control}")
     return np.delete(np.arange(k), control), np.full(k - 1, control)
 
@@ -225,7 +214,7 @@ def _by_design(
 def _t_pairs(summary: Summary, se: Array, df: Array, alpha: float, family: int) -> Comparisons:
     """t intervals for all pairs, with `alpha` shared among `family` of them."""
     a, b = np.triu_indices(summary.k, 1)
-    critical = t_critical(df, probability("alpha", alpha) / (2 * family))
+    critical = t_critical(df, check.probability("alpha", alpha) / (2 * family))
     intervals = around(summary.difference(a, b), se, critical, critical[..., None])
 
     def tail(t: Array) -> Array:
@@ -270,8 +259,8 @@ def _contrasts(
     summary: Summary, weights: ArrayLike, error: ErrorEstimate
 ) -> tuple[Array, Array, Array]:
     """The checked weights, and the estimate and standard error of each contrast."""
-    c = np.atleast_2d(numbers(weights, "the weights", axes=1))
-    if c.shape[1:] != (several(summary.k),):
+    c = np.atleast_2d(check.numbers(weights, "the weights", axes=1))
+    if c.shape[1:] != (check.several(summary.k),):
         raise InputError(f"a contrast needs one weight for each of the {summary.k} systems")
     if (np.abs(c.sum(axis=-1)) >= 1e-9 * np.abs(c).sum(axis=-1)).any():
         raise InputError("the weights of a contrast must add up to 0, and not all be 0")

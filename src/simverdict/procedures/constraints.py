@@ -16,25 +16,10 @@ from scipy import special
 
 from simverdict.constants.numerics import invert_tail
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import (
-    Array,
-    at,
-    direction,
-    each_of,
-    non_negative,
-    numbers,
-    probability,
-    quotient,
-)
-from simverdict.procedures.anytime import (
-    Envelope,
-    boundary,
-    envelope,
-    rationed,
-    share_bounds,
-    steps,
-)
+from simverdict.procedures import anytime
+from simverdict.procedures._numeric import Array, at, each_of, quotient
 from simverdict.procedures.best import Allowances
+from simverdict.procedures.check import direction, non_negative, numbers, probability
 from simverdict.procedures.intervals import Intervals, Shape, growth_for
 from simverdict.procedures.pareto_front import joint_means, stacked, systems_of
 from simverdict.procedures.summary import Summary
@@ -251,7 +236,7 @@ class Constrained:
 
     measures: tuple[Summary, ...]
     targets: tuple[Target, ...]
-    _race: Envelope = field(repr=False)
+    _race: anytime.Envelope = field(repr=False)
     _tail: float = field(repr=False)
     _pilot: int = field(repr=False)
     shapes: tuple[Shape, ...]
@@ -264,11 +249,11 @@ class Constrained:
     @cached_property
     def limits(self) -> tuple[Array, Array]:
         """`(..., c, k)`: the lower and upper edges of the envelopes of the targets' measures."""
-        eta, edges = each_of(lambda n: boundary(n, self._tail, self._pilot), self.n), []
+        eta, edges = each_of(lambda n: anytime.boundary(n, self._tail, self._pilot), self.n), []
         for own, shape in zip(self.measures, self.shapes, strict=True):
             if shape.binary:
                 n, first = self.n * self.batch, self._pilot * self.batch
-                edges.append(share_bounds(np.rint(own.mean * n), n, self._tail, first))
+                edges.append(anytime.share_bounds(np.rint(own.mean * n), n, self._tail, first))
             else:
                 half = np.where(shape.unseen, np.inf, quotient(own.se, 1 / eta))
                 edges.append((own.mean - half, own.mean + half))
@@ -279,7 +264,7 @@ class Constrained:
         return judge(stacked([each.mean for each in self.measures]), *self.limits, self.targets)
 
     @cached_property
-    def objective(self) -> Envelope:
+    def objective(self) -> anytime.Envelope:
         """The Envelope procedure among the systems now feasible."""
         return replace(self._race, among=self.verdicts.feasible)
 
@@ -311,9 +296,9 @@ class Constrained:
         # A rival that lies on a limit can only be beaten, which takes the leader's runs too.
         vague = (open_ & (race.half_width < at(race.half_width, race.best))).any(-1, keepdims=True)
         leads = led & (np.arange(n.shape[-1]) == race.best[..., None])
-        checking = steps(n, np.where(leads & vague, 2 * n, need))
+        checking = anytime.steps(n, np.where(leads & vague, 2 * n, need))
         wanted = np.where(open_.any(axis=-1, keepdims=True), checking, race.request())
-        return rationed(wanted, -n, np.floor(budget) - n.sum(axis=-1, keepdims=True))
+        return anytime.rationed(wanted, -n, np.floor(budget) - n.sum(axis=-1, keepdims=True))
 
     def advance(self, counts: ArrayLike, values: Sequence[ArrayLike]) -> "Constrained":
         """`values` has the objective's new observations, then each target's, as for `Envelope`."""
@@ -342,7 +327,7 @@ def constrained(
     k, half = systems_of([objective, *measures]), (1 - probability("pstar", pstar)) / 2
     if not measures or any((summary.n != objective.n).any() for summary in measures):
         raise InputError("give one or more targets, each measured in every replication")
-    race = envelope(objective, delta, 1 - half, best=best)
+    race = anytime.envelope(objective, delta, 1 - half, best=best)
     tail = half / (k * len(measures))
     known, pilot = tuple(shapes or [Shape()] * len(measures)), int(objective.n.min())
     return Constrained(tuple(measures), tuple(targets), race, tail, pilot, known, batch)

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, numbers, probability, t_critical
+from simverdict.procedures._numeric import Array, t_critical
 from simverdict.procedures.assumption_tests import skewness
+from simverdict.procedures.check import numbers, probability
 from simverdict.procedures.summary import Summary, moments
 from simverdict.results import by_size
 

@@ -11,16 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import (
-    Array,
-    blocks,
-    confidence,
-    numbers,
-    probability,
-    quotient,
-    several,
-    t_critical,
-)
+from simverdict.procedures._numeric import Array, quotient, t_critical
+from simverdict.procedures.check import blocks, confidence, numbers, probability, several
 from simverdict.procedures.intervals import Intervals, around
 from simverdict.procedures.summary import (
     ErrorEstimate,

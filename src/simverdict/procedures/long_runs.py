@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, numbers, probability, quotient, t_critical
+from simverdict.procedures._numeric import Array, quotient, t_critical
 from simverdict.procedures.assumption_tests import skewness
 from simverdict.procedures.batching import batch_means
+from simverdict.procedures.check import numbers, probability
 from simverdict.procedures.intervals import Intervals, reach
 from simverdict.procedures.summary import Summary
 

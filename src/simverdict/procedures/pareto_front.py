@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, probability
+from simverdict.procedures._numeric import Array
 from simverdict.procedures.best import Allowances
+from simverdict.procedures.check import probability
 from simverdict.procedures.intervals import Intervals, Shape, shaped_intervals
 from simverdict.procedures.summary import Summary
 

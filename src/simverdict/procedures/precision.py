@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from simverdict.procedures._numeric import Array, numbers, positive, probability, quotient
+from simverdict.procedures._numeric import Array, quotient
+from simverdict.procedures.check import numbers, positive, probability
 from simverdict.procedures.intervals import Intervals, Shape, growth_for, lopsided, shaped_intervals
 from simverdict.procedures.sizes import precision_size
 from simverdict.procedures.summary import Summary

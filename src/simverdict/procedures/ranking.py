@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, direction, numbers, quotient, several
+from simverdict.procedures._numeric import Array, quotient
+from simverdict.procedures.check import direction, numbers, several
 from simverdict.procedures.sizes import SampleSize
 from simverdict.procedures.summary import Summary
 

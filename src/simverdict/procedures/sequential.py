@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, blocks, direction, numbers, positive, probability
+from simverdict.procedures._numeric import Array
+from simverdict.procedures.check import blocks, direction, numbers, positive, probability
 from simverdict.procedures.sizes import MOST
 from simverdict.procedures.summary import difference_variances
 

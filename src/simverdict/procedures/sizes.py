@@ -7,22 +7,18 @@ from numpy.typing import ArrayLike
 
 from simverdict import constants
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import (
-    Array,
+from simverdict.procedures._numeric import Array, critical_value, each, quotient, t_critical
+from simverdict.procedures.best import Allowances, subset
+from simverdict.procedures.check import (
     blocks,
     confidence,
-    critical_value,
-    each,
     non_negative,
     numbers,
     one_of,
     positive,
     probability,
-    quotient,
     several,
-    t_critical,
 )
-from simverdict.procedures.best import Allowances, subset
 from simverdict.procedures.intervals import Intervals
 from simverdict.procedures.summary import (
     ErrorEstimate,

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import SMALLEST, Array, blocks, non_negative, numbers
+from simverdict.procedures._numeric import Array
+from simverdict.procedures.check import SMALLEST, blocks, non_negative, numbers
 from simverdict.results import by_size
 
 

@@ -13,15 +13,9 @@ from simverdict.errors import InputError
 from simverdict.readers import limits
 from simverdict.readers.choices import BY_ORDER, Choices, listing, quote
 from simverdict.readers.samples import Part, Sample
+from simverdict.readers.tables import table
 from simverdict.readers.tables.numerals import is_number
-from simverdict.readers.tables.table import (
-    Column,
-    Floats,
-    Table,
-    mixed_column,
-    spelled,
-    stored_column,
-)
+from simverdict.readers.tables.table import Column, Floats, Table
 from simverdict.readers.tables.values import numbers
 from simverdict.readers.vocabulary import REPLICATION, tidy
 
@@ -30,7 +24,7 @@ def label(key: object) -> str:
     """A Python object as the name of a system or a column."""
     if isinstance(key, tuple):
         return ", ".join(map(label, key))
-    return spelled(key) if isinstance(key, float) else tidy(str(key))
+    return table.spelled(key) if isinstance(key, float) else tidy(str(key))
 
 
 def choose(**flags: Any) -> Choices:
@@ -58,7 +52,7 @@ def _column(name: str, series: pd.Series) -> Column:
     if series.dtype == np.float32 and series.nunique() <= min(limits.MAX_LEVELS, len(series) / 2):
         series = series.map({x: float(str(x)) for x in series.unique()})  # 0.1, not 0.10000000149
     if kind == "f" or (kind in "iu" and not series.abs().max() >= 2**53):
-        return stored_column(name, series.to_numpy(float, na_value=np.nan))
+        return table.stored_column(name, series.to_numpy(float, na_value=np.nan))
     if kind == "b" and not series.hasnans:
         return Column(name, series.to_numpy(np.int32), ["False", "True"])
     try:
@@ -66,7 +60,7 @@ def _column(name: str, series: pd.Series) -> Column:
     except TypeError:  # cells that are lists
         codes, distinct = pd.factorize(series.map(str))
     cells = [float(cell) if isinstance(cell, np.floating) else cell for cell in distinct]
-    lookup = mixed_column(name, [*cells, ""])
+    lookup = table.mixed_column(name, [*cells, ""])
     stored = None if lookup.stored is None else lookup.stored[codes]
     return Column(name, lookup.codes[codes], lookup.texts, stored)
 

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from simverdict.report.audit_data import PaperFindings, Row
 from simverdict.report.figures import WIDTH, canvas, draw_intervals, drawing
-from simverdict.report.sections import BLUE, GREEN, GREY, INK, ORANGE
+from simverdict.report.plots import BLUE, GREEN, GREY, INK, ORANGE
 from simverdict.words import label, number
 
 Limits = Mapping[str, Sequence[float]]

@@ -4,17 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import groupby
 
-from simverdict.report.sections import (
-    COLOURS,
-    Chart,
-    Columns,
-    Curve,
-    Picture,
-    Section,
-    ends,
-    intervals,
-    yes,
-)
+from simverdict.report.plots import COLOURS, Chart, Curve, Picture, ends, intervals
+from simverdict.report.sections import Columns, Section, yes
 from simverdict.report.view import View
 from simverdict.report.wording.records import Rows
 from simverdict.words import amounts, fixed, label, number

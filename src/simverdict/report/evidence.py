@@ -7,18 +7,8 @@ from typing import Any
 
 from simverdict.report import estimates, factors, leading
 from simverdict.report.leading import apart
-from simverdict.report.sections import (
-    INK,
-    MOST_ROWS,
-    Chart,
-    Columns,
-    Curve,
-    Dot,
-    Picture,
-    Section,
-    intervals,
-    yes,
-)
+from simverdict.report.plots import INK, MOST_ROWS, Chart, Curve, Dot, Picture, intervals
+from simverdict.report.sections import Columns, Section, yes
 from simverdict.report.view import F_TESTS, View
 from simverdict.report.wording.records import Record, Rows
 from simverdict.words import fixed, label, number, p_value, quoted

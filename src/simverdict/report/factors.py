@@ -3,17 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from simverdict.report.sections import (
-    COLOURS,
-    MOST_PANELS,
-    Chart,
-    Columns,
-    Curve,
-    Dot,
-    Picture,
-    Section,
-    intervals,
-)
+from simverdict.report.plots import COLOURS, MOST_PANELS, Chart, Curve, Dot, Picture, intervals
+from simverdict.report.sections import Columns, Section
 from simverdict.report.view import View
 from simverdict.report.wording.records import Record, Rows
 from simverdict.words import amounts, label, listed, mean_of

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
 
-from simverdict.report.sections import BLUE, GREY, INK, Chart, Dot, Picture, Plot
+from simverdict.report.plots import BLUE, GREY, INK, Chart, Dot, Picture, Plot
 from simverdict.words import label
 
 WIDTH = 6.4

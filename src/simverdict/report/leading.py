@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from simverdict.report import estimates, measures
-from simverdict.report.sections import MOST_ROWS, Columns, Picture, Section, intervals, yes
+from simverdict.report.plots import MOST_ROWS, Picture, intervals
+from simverdict.report.sections import Columns, Section, yes
 from simverdict.report.view import View
 from simverdict.report.wording.records import Record
 from simverdict.words import fixed, quoted

@@ -2,20 +2,8 @@
 
 from collections.abc import Callable
 
-from simverdict.report.sections import (
-    BLUE,
-    GREY,
-    INK,
-    MOST_PANELS,
-    ORANGE,
-    Chart,
-    Columns,
-    Dot,
-    Picture,
-    Section,
-    ends,
-    yes,
-)
+from simverdict.report.plots import BLUE, GREY, INK, MOST_PANELS, ORANGE, Chart, Dot, Picture, ends
+from simverdict.report.sections import Columns, Section, yes
 from simverdict.report.view import View
 from simverdict.report.wording.records import Record, Rows
 from simverdict.words import amounts, fixed, label, listed, sentence

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from simverdict import __version__
-from simverdict.report.sections import Picture
+from simverdict.report.plots import Picture
 from simverdict.words import fixed, listed, number, percent
 
 

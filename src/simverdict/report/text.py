@@ -7,7 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from simverdict.report import evidence, leading
-from simverdict.report.sections import MOST_LISTED, MOST_ROWS, Columns, Section
+from simverdict.report.plots import MOST_ROWS
+from simverdict.report.sections import MOST_LISTED, Columns, Section
 from simverdict.report.view import View
 from simverdict.report.wording.records import Record
 from simverdict.words import MISSING, fixed, number

@@ -47,7 +47,7 @@ def _model(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _procedure(document: Mapping[str, Any]) -> dict[str, Any]:
-    given, procedures = document["procedure"], registry.PROCEDURES
+    given, procedures = document["procedure"], registry.named()
     if "subject_to" in document:
         # The search among the feasible systems is the Envelope procedure's.
         if (name := given.get("name", "constrained")) not in ("constrained", "envelope", "auto"):
@@ -126,7 +126,7 @@ def _builtin_measure(study: Study, document: Mapping[str, Any]) -> str:
 def _measures(document: Mapping[str, Any]) -> dict[str, str]:
     """Each measure that is asked about, with its best direction."""
     rules, lists = schema("study")["$defs"], []
-    named = registry.PROCEDURES.get(str(document["procedure"].get("name")))
+    named = registry.named().get(str(document["procedure"].get("name")))
     if "best" not in document and not (named and named.goal == "estimate"):
         raise InputError("best: missing; give max or min")
     document = {"best": "max", **document}

@@ -7,18 +7,10 @@ from functools import partial
 import numpy as np
 
 from simverdict import procedures
+from simverdict.decision import method
 from simverdict.decision.answer import Sizes
 from simverdict.decision.case import Case
-from simverdict.decision.method import (
-    STEPS,
-    Fetch,
-    Method,
-    Outcome,
-    Selected,
-    StudyTape,
-    Tape,
-    stored,
-)
+from simverdict.decision.method import Method, Outcome, Selected, Tape
 from simverdict.decision.methods.selection import outcome
 from simverdict.decision.registry import Settings
 from simverdict.procedures import KimNelson, Summary
@@ -38,12 +30,14 @@ def sequential(
     The same loop then makes a run, and retraces it from the stored replications to decide.
     """
 
-    def rounds(case: Case, fetch: Fetch) -> list[int]:
-        found = select(StudyTape(case, fetch), case.settings, case.direction)
+    def rounds(case: Case, fetch: method.Fetch) -> list[int]:
+        found = select(method.StudyTape(case, fetch), case.settings, case.direction)
         return (found.n * case.batch).tolist()
 
     def decide(case: Case) -> Outcome:
-        return outcome(case, select(StudyTape(case, stored(case)), case.settings, case.direction))
+        return outcome(
+            case, select(method.StudyTape(case, method.stored(case)), case.settings, case.direction)
+        )
 
     return Method(decide, plan, rounds, select)
 
@@ -64,7 +58,7 @@ def _kn(tape: Tape, given: Settings, best: str, *, update: bool) -> Selected:
             if state.stage == stop:
                 if (room := int(tape.budget - paid.sum()) // int(state.active.sum())) < 1:
                     break
-                paid[state.active] = stop = stop + min(stop // STEPS or 1, room)
+                paid[state.active] = stop = stop + min(stop // method.STEPS or 1, room)
             least = most = paid
         state = state.advance(tape.block(state.active, state.stage, least, most))
     return Selected(
