@@ -8,7 +8,7 @@ from harness import Row, same, seconds
 
 from simverdict import procedures as pr
 from simverdict.models import airline
-from simverdict.study import published_values
+from simverdict.study import loader
 
 PUBLISHED = Path(__file__).parents[1] / "config" / "published"
 # Ma and Henderson's setting, and their Envelope procedure's mean total for 1,000 systems.
@@ -65,7 +65,7 @@ def unnamed(
 def airline_row(repeats: int = 10_000) -> Row:
     names = ["delta", "pstar", *(f"table3.mean.{i}" for i in range(1, 5))]
     wanted = {"paper": "goldsman1991", "values": [{"published": name} for name in names]}
-    delta, pstar, *means = published_values.resolve(wanted, PUBLISHED)["values"]
+    delta, pstar, *means = loader.resolve(wanted, PUBLISHED)["values"]
     best, used = unnamed(means, delta, pstar, repeats)
     hardest, _ = unnamed([means[0], *[means[0] - delta] * 3], delta, pstar, repeats // 2)
     detail = (

@@ -47,7 +47,7 @@ def label(text: str, longest: int = 36) -> str:
     return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
 
 
-def figure(value: Any) -> str:
+def in_prose(value: Any) -> str:
     """A number as it stands in a sentence."""
     return f"{float(value):,.0f}" if 1e4 <= abs(value) < 1e15 else f"{float(value):,.5g}"
 

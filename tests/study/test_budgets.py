@@ -4,7 +4,7 @@ import pytest
 
 import simverdict
 from simverdict.errors import InputError, RunError
-from simverdict.pipeline.rounds import Clock
+from simverdict.pipeline.stages import Clock
 from simverdict.simulation.sampler import draw
 from simverdict.study.loader import load_study
 

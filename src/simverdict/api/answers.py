@@ -55,11 +55,11 @@ class _Result:
         return list(self._view.record["warnings"])
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything, as `simverdict compare --json` or a run's result.json gives it."""
+        """Return everything, as `simverdict compare --json` or a run's result.json gives it."""
         return files.plain(self._view.record)
 
     def to_frame(self, table: str = "systems") -> "pd.DataFrame":
-        """Any table of `to_dict`, or "tests" for its F-tests."""
+        """Return the `table` of `to_dict` that has this key, or for "tests" the F-tests."""
         import pandas as pd
 
         tables = self._view.tables
@@ -69,7 +69,7 @@ class _Result:
         return pd.DataFrame(tables[table], columns=columns)
 
     def plot(self, kind: str | None = None) -> "Figure":
-        """A Matplotlib figure of the means, the values, the tradeoff, or any plot of the report."""
+        """Draw one `kind` of plot: "means", "values", "tradeoff", or the key of a table."""
         from simverdict.report import figures
 
         kind = kind or ("estimates" if "precision" in self._view.record else "means")
@@ -89,7 +89,7 @@ class _Result:
         return figure
 
     def text(self, all_tables: bool = False) -> str:
-        """The full account; with `all_tables`, also the tables whose assumptions failed."""
+        """Return the full account, and with `all_tables` the tables whose assumptions failed."""
         return text.full(self._view, all_tables)
 
     def export(self, folder: StrPath) -> None:
@@ -119,7 +119,7 @@ class _Result:
 
 class _FromData(_Result):
     def write_report(self, path: StrPath, all_tables: bool = False) -> None:
-        """Write one HTML page with the answer, the tables and the plots, which works offline."""
+        """Write an HTML page that works offline to `path`. `all_tables` is as for `text`."""
         from simverdict.report.page import render
 
         sections = evidence.everything(self._view, all_tables)
@@ -132,7 +132,14 @@ class _FromData(_Result):
 
 
 class Comparison(_FromData):
-    """The answer of `compare` and its evidence. Print it for the full account."""
+    """The answer of `compare` and its evidence. Print it for the full account.
+
+    Examples
+    --------
+    >>> result = simverdict.compare({"old": [4.1, 3.8, 4.4], "new": [3.1, 2.9, 3.4]}, best="min")
+    >>> result.could_be_best, result.guaranteed, result.to_frame()["n"].tolist()
+    (['new'], True, [3, 3])
+    """
 
     _prefix = "comparison"
 
@@ -157,15 +164,17 @@ class Estimate(_FromData):
 
     @property
     def estimate(self) -> float:
-        """Of the only system's first measure, as are `lower` and `upper`."""
+        """The estimate for the only system's first measure."""
         return self._only("estimate")
 
     @property
     def lower(self) -> float:
+        """The lower confidence limit of `estimate`."""
         return self._only("lower")
 
     @property
     def upper(self) -> float:
+        """The upper confidence limit of `estimate`."""
         return self._only("upper")
 
     @property
@@ -192,7 +201,7 @@ class Run(_Result):
         return files.plain(self._view.plan)
 
     def write_report(self, path: StrPath) -> None:
-        """Write one HTML page with the answer and the four stages, which works offline."""
+        """Write the answer and the four stages to `path`, as an HTML page that works offline."""
         from simverdict.report.study import html
 
         files.write_text(Path(path), html(self._view.study, self._view.plan, self._view.record))

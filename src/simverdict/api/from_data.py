@@ -133,6 +133,8 @@ def answer(
         return records.of_answer(decide(results, question))
 
 
+# The keywords that say how to read the data.
+_READING = {own.name for own in fields(readers.Choices)}
 StrPath = str | os.PathLike[str]
 Best = Literal["max", "min"]
 Target = str | Mapping[str, Any]
@@ -166,6 +168,8 @@ def compare(
     sheet: str | Sequence[str] | None = None,
 ) -> Comparison:
     """Say which system is best, how sure that is, and how many more replications are needed.
+
+    The answer is the subset selection of Nelson, Swann, Goldsman and Song (2001).
 
     Parameters
     ----------
@@ -217,36 +221,20 @@ def compare(
     >>> compare({"old": [4.1, 3.8, 4.4, 4.0], "new": [3.1, 2.9, 3.4, 3.0]}, best="min").best
     'new'
     """
+    reading = {name: own for name, own in locals().items() if name in _READING}
     given: Any = subject_to if isinstance(subject_to, list | tuple) else [subject_to]
     targets = [Limit.of(own) for own in given if own is not None]
     if targets and control is not None:
         raise InputError("--control and --subject-to ask different questions; give one at a time")
     baseline = None if control is None else readers.label(control)
     question = Question(best, alpha, delta, baseline, targets=targets, effects=effects)
-    asked = {"best": None if best == "max" else best, "delta": delta, "control": baseline}
-    found = answer(
-        data,
-        question,
-        {**asked, "subject-to": targets, "effects": effects},
-        series,
-        warmup,
-        system=system,
-        value=value,
-        where=where,
-        run=run,
-        per_run=per_run,
-        time=time,
-        independent=independent,
-        block=block,
-        ignore=ignore,
-        layout=layout,
-        header=header,
-        skip_rows=skip_rows,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
-    return Comparison(found)
+    asked: dict[str, Any] = {
+        "best": None if best == "max" else best,
+        "delta": delta,
+        "control": baseline,
+    }
+    asked |= {"subject-to": targets, "effects": effects}
+    return Comparison(answer(data, question, asked, series, warmup, **reading))
 
 
 def estimate(
@@ -261,6 +249,9 @@ def estimate(
     **reading: Any,
 ) -> Estimate:
     """Give each system an interval, and say how many more runs would make it as narrow as wanted.
+
+    A mean gets Student's t interval or, if skewed, Willink's (2005). A probability gets Clopper and
+    Pearson's (1934), and a quantile one from order statistics.
 
     Parameters
     ----------
@@ -286,7 +277,7 @@ def estimate(
     >>> estimate([4.1, 3.8, 4.4, 4.0, 3.7], absolute=0.1).further
     54
     """
-    if unknown := sorted(reading.keys() - {own.name for own in fields(readers.Choices)}):
+    if unknown := sorted(reading.keys() - _READING):
         raise TypeError(f"estimate() got an unexpected keyword argument {unknown[0]!r}")
     accuracy = Accuracy(absolute, relative, quantile)
     question = Question(alpha=alpha, accuracy=accuracy)

@@ -154,7 +154,8 @@ def run(
 ) -> "Run":
     """Take a simulator through pilot, sample size, production and decision.
 
-    Progress goes to standard error.
+    Unless the study names a procedure, it selects by Kim and Nelson's (2006) KN++ or by Ma and
+    Henderson's (2017) Envelope procedure. Progress goes to standard error.
 
     Parameters
     ----------
@@ -175,6 +176,12 @@ def run(
         If the study or its model cannot be used.
     RunError
         If the model fails. A note on the error holds the model's traceback.
+
+    Examples
+    --------
+    >>> study = {"model": {"builtin": "normal"}, "grid": {"mean": [1, 5]}, "best": "max"}
+    >>> run(study | {"procedure": {"delta": 0.5, "pstar": 0.95}}, cores=1).best
+    'mean=5'
     """
     from threadpoolctl import threadpool_limits
 

@@ -1,31 +1,177 @@
-"""`simverdict compare` and `estimate`: from a results file to an answer."""
+"""`simverdict compare` and `estimate`: from a results file and its flags to an answer."""
 
-from typing import Annotated, Any
+import functools
+import inspect
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from simverdict.cli import data_options
-from simverdict.cli.data_options import Alpha, AsJson, Export, Files, Outputs, Report
+from simverdict.errors import InputError
+
+Files = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="FILE...", help="CSV, workbook, Parquet, JSON or an export; - is standard input."
+    ),
+]
+_ROWS, _ASKED = "Which rows and columns", "Only when a message asks for one"
+# Keyword: type, metavar, help, panel.
+_FLAGS: dict[str, tuple[type, str | None, str, str]] = {
+    "system": (str, "COL", "Column of system labels; repeat to combine columns.", _ROWS),
+    "value": (str, "COL", "Column or statistic of the measure; repeat for several.", _ROWS),
+    "where": (str, "COL=VALUE", "Keep these rows; also !=, <, <=, >, >=. May repeat.", _ROWS),
+    "block": (str, "COL", "Column that pairs replications under CRN; 'row': in order.", _ROWS),
+    "per_run": (
+        str,
+        "HOW",
+        "Reduce a run's rows to their mean, last, min, max, sum, time-average or p90.",
+        _ROWS,
+    ),
+    "run": (str, "COL", "Column that tells the runs apart.", _ROWS),
+    "series": (bool, None, "The rows are long runs: ask about their steady state.", _ROWS),
+    "warmup": (str, "T|auto", "Rows, or with --time the time, to cut from each run.", _ROWS),
+    "time": (str, "COL", "Column of the simulated time; a series is weighted by it.", _ROWS),
+    "independent": (bool, None, "Each row is a replication, whatever it looks like.", _ASKED),
+    "ignore": (str, "COL", "Leave a column out; may repeat.", _ASKED),
+    "layout": (str, "long|wide|rows", "A row a value, a column a system, a row a system.", _ASKED),
+    "header": (bool, None, "Whether the first row names the columns.", _ASKED),
+    "skip_rows": (int, "N", "Leave out the first N lines.", _ASKED),
+    "decimal": (str, "point|comma", "The decimal mark.", _ASKED),
+    "encoding": (str, "NAME", "Text encoding, such as cp1250.", _ASKED),
+    "sheet": (str, "NAME", "Sheet of a workbook; repeat if each is a system.", _ASKED),
+}
+_REPEATABLE = ("system", "value", "where", "ignore", "sheet")
+_SWITCHES = ("independent", "series")
 
 
-@data_options.with_reading_flags
+def option(metavar: str | None, text: str, panel: str | None = None, *names: str) -> Any:
+    """A flag for a parameter that is a list, so that no repeated value is lost; see `once`."""
+    return typer.Option(
+        *names, metavar=metavar, help=text, show_default=False, rich_help_panel=panel
+    )
+
+
+def once(name: str, values: list[Any] | None) -> Any:
+    """The value of a flag that takes only one."""
+    if len(different := list(dict.fromkeys(values or []))) > 1:
+        shown = " and ".join(repr(str(value)) for value in different)
+        raise InputError(f"--{name.replace('_', '-')} takes one value, and was given {shown}")
+    return next(iter(different), None)
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the flags to a command, which gets those given in `reading`, as keywords of the API."""
+
+    @functools.wraps(command)
+    def wrapped(**given: Any) -> None:
+        flags = {name: given.pop(name) for name in _FLAGS}
+        flags = {
+            n: v if n in (*_REPEATABLE, *_SWITCHES) else once(n, v) for n, v in flags.items() if v
+        }
+        command(**given, reading=flags)
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+    added = [_parameter(name) for name in _FLAGS]
+    wrapped.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    wrapped.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+    return wrapped
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    kind, metavar, text, panel = _FLAGS[name]
+    switch = name in _SWITCHES
+    names = [f"--{name}"] if switch else [f"--{name}/--no-{name}"] if kind is bool else []
+    flag = option(metavar, text, panel, *names)
+    taken: Any = bool if switch else list[kind] | None  # type: ignore[valid-type]
+    default = False if switch else None
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[taken, flag]
+    )
+
+
+def given_files(files: list[str] | None) -> list[str]:
+    if not files and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("give a results file, or - to read standard input")
+    return files or ["-"]
+
+
+if TYPE_CHECKING:
+    from simverdict.api.answers import Comparison, Estimate
+
+Alpha = Annotated[list[float] | None, option("A", "Error rate (default: 0.05, 95% confidence).")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+Report = Annotated[list[Path] | None, option("FILE.html", "Write a page with plots.")]
+Export = Annotated[list[Path] | None, option("DIR", "Write the tables as CSV files.")]
+
+
+def given(**flags: Any) -> dict[str, Any]:
+    """The flags that were given, with a list of one as its item."""
+    single = {name: v[0] if isinstance(v, list) and len(v) == 1 else v for name, v in flags.items()}
+    return {name: value for name, value in single.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Outputs:
+    as_json: bool
+    report: Path | None
+    export: Path | None
+
+    @classmethod
+    def checked(
+        cls, files: list[str], as_json: bool, reports: Report, exports: Export, prefix: str
+    ) -> "Outputs":
+        """Refuse, before any work, an output that would replace data."""
+        report, export = once("report", reports), once("export", exports)
+        if report and report.is_dir():
+            raise InputError(f"--report {report} is a folder; give a file name such as report.html")
+        if report and report.exists() and report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"--report would overwrite {report}, which is not an HTML file")
+        if export and export.exists() and not export.is_dir():
+            raise InputError(f"--export {export} is a file; give a folder")
+        outputs = [*filter(None, [report]), *(export.glob(f"{prefix}-*.csv") if export else ())]
+        if clash := {path.resolve() for path in outputs} & {Path(file).resolve() for file in files}:
+            raise InputError(f"the output would overwrite the input {clash.pop()}")
+        return cls(as_json, report, export)
+
+    def show(self, result: "Comparison | Estimate", all_tables: bool = False) -> None:
+        try:
+            if self.report:
+                result.write_report(self.report, all_tables=all_tables)
+            if self.export:
+                result.export(self.export)
+        except OSError as error:
+            raise InputError(f"cannot write {error.filename}: {error.strerror}") from None
+        if self.as_json:
+            print(json.dumps(result.to_dict(), indent=1, allow_nan=False))
+            return
+        print(result.text(all_tables=all_tables))
+        for written in filter(None, (self.report, self.export)):
+            print(f"\nWrote {written}")
+
+
+@with_reading_flags
 def compare(
     files: Files = None,
     best: Annotated[
         list[str] | None,
-        data_options.option("max|min", "Which mean is best (default: max); one for each --value."),
+        option("max|min", "Which mean is best (default: max); one for each --value."),
     ] = None,
     control: Annotated[
-        list[str] | None, data_options.option("NAME", "Compare each system with this one.")
+        list[str] | None, option("NAME", "Compare each system with this one.")
     ] = None,
     alpha: Alpha = None,
     delta: Annotated[
         list[float] | None,
-        data_options.option("D", "Smallest difference that matters: plans further runs."),
+        option("D", "Smallest difference that matters: plans further runs."),
     ] = None,
     subject_to: Annotated[
         list[str] | None,
-        data_options.option("'wait<=1'", "A target that the best must meet; may repeat."),
+        option("'wait<=1'", "A target that the best must meet; may repeat."),
     ] = None,
     effects: Annotated[
         bool, typer.Option("--effects", help="Print the effects of a grid's factors.")
@@ -44,13 +190,13 @@ def compare(
     Reads plain tables, one file a system, tables of n, mean and sd, and the exports of NetLogo,
     Mesa, Simio, Arena, JaamSim, OMNeT++ and simmer.
     """
-    files = data_options.given_files(files)
+    files = given_files(files)
     outputs = Outputs.checked(files, as_json, report, export, "comparison")
-    asked = data_options.given(
+    asked = given(
         best=best,
-        control=data_options.once("control", control),
-        alpha=data_options.once("alpha", alpha),
-        delta=data_options.once("delta", delta),
+        control=once("control", control),
+        alpha=once("alpha", alpha),
+        delta=once("delta", delta),
         subject_to=subject_to,
         effects=effects,
     )
@@ -60,20 +206,20 @@ def compare(
     outputs.show(from_data.compare(files, **reading, **asked), all_tables)
 
 
-@data_options.with_reading_flags
+@with_reading_flags
 def estimate(
     files: Files = None,
     absolute: Annotated[
         list[float] | None,
-        data_options.option("A", "Half-width wanted; once, or for each --value."),
+        option("A", "Half-width wanted; once, or for each --value."),
     ] = None,
     relative: Annotated[
         list[float] | None,
-        data_options.option("R", "The same as a share of the estimate, such as 0.05."),
+        option("R", "The same as a share of the estimate, such as 0.05."),
     ] = None,
     quantile: Annotated[
         list[float] | None,
-        data_options.option("Q", "Estimate this quantile, such as 0.9, not the mean."),
+        option("Q", "Estimate this quantile, such as 0.9, not the mean."),
     ] = None,
     alpha: Alpha = None,
     as_json: AsJson = False,
@@ -86,13 +232,13 @@ def estimate(
 
     Reads the same files as compare. With --series, the rows are one long run.
     """
-    files = data_options.given_files(files)
+    files = given_files(files)
     outputs = Outputs.checked(files, as_json, report, export, "estimate")
-    asked = data_options.given(
+    asked = given(
         absolute=absolute,
         relative=relative,
-        quantile=data_options.once("quantile", quantile),
-        alpha=data_options.once("alpha", alpha),
+        quantile=once("quantile", quantile),
+        alpha=once("alpha", alpha),
     )
 
     from simverdict.api import from_data

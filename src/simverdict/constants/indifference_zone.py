@@ -18,17 +18,21 @@ _ROOT_2 = math.sqrt(2)
 
 
 def bechhofer(k: int, p: float, top: int = 1, ordered: bool = False, df: float = math.inf) -> float:
-    """The δ√n/σ at which the best `top` of k systems are selected with probability p.
-
-    This is the scale of Bechhofer's (1954) table: n = (τσ/δ)². With finite `df`, σ is replaced
-    by a first-stage estimate, as in Bechhofer, Dunnett and Sobel (1954).
+    """Return the τ of Bechhofer's (1954) rule n = (τσ/δ)², which selects the best of k systems.
 
     Parameters
     ----------
-    top
-        How many systems to select; they lead the others by δ.
-    ordered
-        Whether those must also come in the right order, each leading the next by δ.
+    k, p
+        The number of systems, and the probability P* of a correct selection.
+    top, ordered
+        How many systems to select, and whether in order. Each gap that counts is at least δ.
+    df
+        The degrees of freedom of an estimate that replaces σ.
+
+    Examples
+    --------
+    >>> print(f"{bechhofer(4, 0.95):.3f}")
+    2.916
     """
     k, top, ordered = _goal(k, top, ordered)
     outcomes = math.perm(k, top) if ordered else math.comb(k, top)
@@ -38,33 +42,67 @@ def bechhofer(k: int, p: float, top: int = 1, ordered: bool = False, df: float =
 def bechhofer_probability(
     tau: ArrayLike, k: int, top: int = 1, ordered: bool = False, df: float = math.inf
 ) -> Floats:
-    """The probability of a correct selection at δ√n/σ = `tau`: the inverse of `bechhofer`."""
+    """Return the probability of a correct selection under Bechhofer's (1954) rule.
+
+    Parameters
+    ----------
+    tau, k, top, ordered, df
+        `tau` is δ√n/σ, or an array of such values. The others are as for `bechhofer`.
+
+    Examples
+    --------
+    >>> print(f"{bechhofer_probability(2.916, 4):.3f}")
+    0.950
+    """
     lead, nu = ranges.broadcast("tau", tau, df)
     return 1 - _distribution(*_goal(k, top, ordered)).tail(lead / _ROOT_2, nu)[()]
 
 
 def bds(k: int, df: float, p: float, top: int = 1, ordered: bool = False) -> float:
-    """The h of Bechhofer, Dunnett and Sobel's (1954) rule N = 2 MSe (h/δ)².
+    """Return the h of Bechhofer, Dunnett and Sobel's (1954) two-stage rule N = 2 MSe (h/δ)².
 
-    `top` and `ordered` state the goal, as for `bechhofer`. For the best system alone, h is the
-    one-sided Dunnett constant for equal sample sizes.
+    Parameters
+    ----------
+    k, df, p, top, ordered
+        `df` belongs to the first stage's pooled variance MSe. The others are as for `bechhofer`.
+
+    Examples
+    --------
+    >>> print(f"{bds(5, 245, 0.9):.3f}")
+    1.845
     """
     return bechhofer(k, p, top, ordered, df) / _ROOT_2
 
 
 def ranking(k: int, p: float, df: float = math.inf) -> float:
-    """The λ = δ√n/σ at which k means, δ apart, are all ranked correctly with probability p."""
+    """Return the δ√n/σ at which means that are δ apart are ranked correctly (Bechhofer 1954).
+
+    Parameters
+    ----------
+    k, p, df
+        The number of systems, the probability P*, and the degrees of freedom of any estimate of σ.
+
+    Examples
+    --------
+    >>> print(f"{ranking(3, 0.95):.3f}")
+    2.772
+    """
     k = ranges.ranked_systems(k)
     return bechhofer(k, p, top=k - 1, ordered=True, df=df)
 
 
 def ranking_probability(gaps: ArrayLike) -> float:
-    """The probability that k normal sample means come in the stated order.
+    """Return the probability that k normal sample means come in the true order (Bishop 1978).
 
     Parameters
     ----------
     gaps
         The k − 1 differences between neighbouring true means, in standard errors of one mean.
+
+    Examples
+    --------
+    >>> print(f"{ranking_probability([2.0, 3.0]):.3f}")
+    0.904
     """
     steps = ranges.numbers("gaps", gaps)
     if steps.ndim != 1:
@@ -120,28 +158,51 @@ def _log_misordered(w: Floats, k: int, top: int) -> Floats:
 
 
 def rinott(k: int, n0: float, p: float) -> float:
-    """The h of Rinott's (1978) rule N_i = (h S_i/δ)², after a first stage of n0 observations.
+    """Return the h of Rinott's (1978) two-stage rule Nᵢ = (h Sᵢ/δ)².
 
-    With ν = n0 − 1 and independent χ² variables X and Y on ν degrees of freedom, h solves
-    E_Y [E_X Φ(h / √(ν (1/X + 1/Y)))]^(k−1) = p.
+    Parameters
+    ----------
+    k, n0, p
+        The number of systems, the size of the first stage, and the probability P*.
+
+    Examples
+    --------
+    >>> print(f"{rinott(4, 20, 0.9):.3f}")
+    2.720
     """
     k = ranges.systems(k)
     return _rinott(k, ranges.first_stage_freedom(n0), ranges.better_than_chance(p, k))
 
 
 def dudewicz_dalal(k: int, n0: float, p: float) -> float:
-    """The h of Dudewicz and Dalal's (1975) selection of the best: ∫ F(t + h)^(k−1) dF(t) = p.
+    """Return the h of Dudewicz and Dalal's (1975) two-stage selection of the best.
 
-    F is Student's distribution on n0 − 1 degrees of freedom.
+    Parameters
+    ----------
+    k, n0, p
+        The number of systems, the size of the first stage, and the probability P*.
+
+    Examples
+    --------
+    >>> print(f"{dudewicz_dalal(4, 20, 0.9):.3f}")
+    2.583
     """
     k = ranges.systems(k)
     return _dudewicz_dalal(k, 1, ranges.first_stage_freedom(n0), ranges.better_than_chance(p, k))
 
 
 def dudewicz_dalal_ranking(k: int, n0: float, p: float) -> float:
-    """The h for a complete ranking: P(T_1 < T_2 + h < … < T_k + (k − 1) h) = p.
+    """Return the h for ranking all the means by Dudewicz and Dalal's procedure (Bishop 1978).
 
-    The T are independent Student variables on n0 − 1 degrees of freedom.
+    Parameters
+    ----------
+    k, n0, p
+        The number of systems, the size of the first stage, and the probability P*.
+
+    Examples
+    --------
+    >>> print(f"{dudewicz_dalal_ranking(4, 20, 0.9):.3f}")
+    2.739
     """
     k = ranges.ranked_systems(k)
     p = ranges.better_than_chance(p, math.factorial(k))
@@ -178,10 +239,17 @@ MAX_DF = 10**12
 
 
 def variance_ranking_probability(k: int, ratio: float, df: float) -> float:
-    """P(Z_1 < c Z_2 < … < c^(k−1) Z_k) for independent χ² variables Z, with c = `ratio`.
+    """Return the least probability of ranking normal variances correctly (Bishop 1978, III.B).
 
-    This is the least probability of ranking k variances correctly when each is at least c times
-    the one before (Bishop 1978, III.B), from df + 1 observations a system.
+    Parameters
+    ----------
+    k, ratio, df
+        The number of systems, the least ratio of neighbouring variances, and n − 1.
+
+    Examples
+    --------
+    >>> print(f"{variance_ranking_probability(3, 2.0, 30):.3f}")
+    0.938
     """
     k, ratio, df = ranges.ranked_systems(k), ranges.number("ratio", ratio), ranges.freedom(df)
     if ratio < 1:
@@ -194,7 +262,18 @@ def variance_ranking_probability(k: int, ratio: float, df: float) -> float:
 
 
 def variance_ranking_df(k: int, ratio: float, p: float) -> int:
-    """The fewest degrees of freedom, n − 1, at which `variance_ranking_probability` reaches p."""
+    """Return the least n − 1 that ranks normal variances correctly (Bishop 1978, III.B).
+
+    Parameters
+    ----------
+    k, ratio, p
+        The number of systems, the least ratio of neighbouring variances, and the probability P*.
+
+    Examples
+    --------
+    >>> variance_ranking_df(3, 2.0, 0.9)
+    24
+    """
     k, ratio, p = ranges.ranked_systems(k), ranges.number("ratio", ratio), ranges.probability(p)
     if ratio <= 1:
         raise InputError(f"ratio, a variance over the next smaller, must exceed 1, not {ratio}")

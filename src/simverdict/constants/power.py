@@ -13,19 +13,35 @@ MAX_N = 10**12
 
 
 def f_power(k: int, n: int, effect: float, alpha: float) -> float:
-    """The power of the level-alpha F-test on k systems with n observations each.
+    """Return the power of the one-way F-test (Scheffé 1959, §2.8).
 
     Parameters
     ----------
-    effect
-        Σ(μ_j − μ̄)²/σ², so that the noncentrality is n × effect (Scheffé 1959, §2.8).
+    k, n, effect, alpha
+        The number of systems, the observations of each, Σ(μⱼ − μ̄)²/σ², and the level.
+
+    Examples
+    --------
+    >>> print(f"{f_power(5, 20, 0.5, 0.05):.3f}")
+    0.691
     """
     k, effect, alpha = _test(k, effect, alpha)
     return 1 - _miss(k, ranges.whole("n, the sample size,", n, 2, MAX_N), effect, alpha)
 
 
 def f_sample_size(k: int, effect: float, alpha: float, power: float) -> int:
-    """The smallest n a system, at least 2, at which `f_power` reaches `power`."""
+    """Return the fewest observations of each system that give the F-test a power (Scheffé 1959).
+
+    Parameters
+    ----------
+    k, effect, alpha, power
+        The number of systems, Σ(μⱼ − μ̄)²/σ², the level, and the power that is wanted.
+
+    Examples
+    --------
+    >>> f_sample_size(5, 0.5, 0.05, 0.9)
+    32
+    """
     return _sample_size(*_test(k, effect, alpha), ranges.probability(power, "power"))
 
 

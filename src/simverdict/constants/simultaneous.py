@@ -94,10 +94,17 @@ def tukey(k: int, df: float, p: float) -> float: ...
 @overload
 def tukey(k: int, df: Floats, p: float) -> Floats: ...
 def tukey(k: int, df: float | Floats, p: float) -> float | Floats:
-    """The p-quantile q of the range of k standard normals over S, where S² = χ²/df.
+    """Return the studentized range q of Tukey's (1953) intervals, whose half-width is q s/√n.
 
-    Simultaneous intervals for all differences of k means of n observations have the half-width
-    q s/√n. An array of `df` gives an array of q, at a cost that hardly grows with its length.
+    Parameters
+    ----------
+    k, df, p
+        The number of systems, the degrees of freedom of s (or an array), and the confidence level.
+
+    Examples
+    --------
+    >>> print(f"{tukey(5, 20, 0.95):.3f}")
+    4.232
     """
     k, nu, p = ranges.systems(k), ranges.freedoms(df), ranges.probability(p)
     if nu.ndim == 0:
@@ -106,7 +113,18 @@ def tukey(k: int, df: float | Floats, p: float) -> float | Floats:
 
 
 def tukey_sf(q: ArrayLike, k: int, df: ArrayLike) -> Floats:
-    """Upper tails of the studentized range of k means; `q` and `df` broadcast together."""
+    """Return the upper tail of the studentized range, which is the p-value of Tukey's (1953) test.
+
+    Parameters
+    ----------
+    q, k, df
+        The statistic, the number of systems and the degrees of freedom. `q` and `df` may be arrays.
+
+    Examples
+    --------
+    >>> print(f"{tukey_sf(4.232, 5, 20):.3f}")
+    0.050
+    """
     statistic, nu = ranges.broadcast("q", q, df)
     return _range_distribution(ranges.systems(k)).tail(statistic / _ROOT_2, nu)[()]
 
@@ -153,16 +171,19 @@ Groups = tuple[tuple[float, float], ...]
 
 
 def dunnett(k: int, df: float, p: float, sides: int = 2, sizes: ArrayLike | None = None) -> float:
-    """The p-quantile d of max T (one side) or max |T| (two) over k − 1 comparisons.
-
-    The allowance for system i against the control is d s √(1/n_i + 1/n_0) (Dunnett 1955).
+    """Return the d of Dunnett's (1955) intervals, whose half-width is d s √(1/nᵢ + 1/n₀).
 
     Parameters
     ----------
-    k
-        The number of systems, the control included.
-    sizes
-        The k sample sizes, the control's first; equal if not given. Only their ratios matter.
+    k, df, p
+        The number of systems with the control, the degrees of freedom of s, and the level.
+    sides, sizes
+        1 or 2; and the k sample sizes, the control's first, if they are unequal.
+
+    Examples
+    --------
+    >>> print(f"{dunnett(5, 20, 0.95):.3f}")
+    2.651
     """
     return _quantile(*_design(k, sides, sizes), ranges.freedom(df), ranges.probability(p))
 
@@ -170,7 +191,18 @@ def dunnett(k: int, df: float, p: float, sides: int = 2, sizes: ArrayLike | None
 def dunnett_sf(
     t: ArrayLike, k: int, df: ArrayLike, sides: int = 2, sizes: ArrayLike | None = None
 ) -> Floats:
-    """Upper tails of max T or max |T| (see `dunnett`); `t` and `df` broadcast together."""
+    """Return the p-value of Dunnett's (1955) test against a control.
+
+    Parameters
+    ----------
+    t, k, df, sides, sizes
+        `t` is the statistic; it and `df` may be arrays. The others are as for `dunnett`.
+
+    Examples
+    --------
+    >>> print(f"{dunnett_sf(2.651, 5, 20):.3f}")
+    0.050
+    """
     return _distribution(*_design(k, sides, sizes)).tail(*ranges.broadcast("t", t, df))[()]
 
 

@@ -196,12 +196,14 @@ def _for_verdicts(
     side, se, open_ = verdicts._side, found.se, np.isinf(verdicts._side)
     factors, close = _projected(verdicts._room, np.where(open_, 0, side), se)
     if shapes:
-        lean = stacked(
-            [own.lean(s.n) + 0 * s.mean for own, s in zip(shapes, measures, strict=True)]
+        correction = stacked(
+            [own.skew_correction(s.n) + 0 * s.mean for own, s in zip(shapes, measures, strict=True)]
         )
-        longer = (lean != 0) & (side > 1.001 * found.critical * se)
+        longer = (correction != 0) & (side > 1.001 * found.critical * se)
         room = np.clip(quotient(verdicts._room, se)[longer], LEAST_GAP, 1e6)
-        factors[longer] = growth_for(room, found.critical[longer], np.abs(lean[longer]), SPARE)
+        factors[longer] = growth_for(
+            room, found.critical[longer], np.abs(correction[longer]), SPARE
+        )
     return np.where(open_, np.maximum(factors, BLIND_GROWTH), factors), close & (se > 0)
 
 

@@ -120,7 +120,7 @@ class Shape:
         """Whether the variance rests on about one value, which says little of the tail."""
         return self.clear(n) & (OUTLIERS * np.square(self.skewness) > np.asarray(n))
 
-    def lean(self, n: ArrayLike) -> Array:
+    def skew_correction(self, n: ArrayLike) -> Array:
         """Willink's a = g/6√n."""
         return np.where(self.binary, 0, self.skewness / (6 * np.sqrt(n)))
 
@@ -134,7 +134,7 @@ def share_interval(successes: ArrayLike, n: ArrayLike, alpha: float = 0.05) -> I
     """Clopper and Pearson's interval, which has at least its level for any share and any n."""
     x, trials = np.broadcast_arrays(successes, n)
     tail = probability("alpha", alpha) / 2
-    return lopsided(x / trials, *share_limits(x, trials, tail), tail)
+    return asymmetric(x / trials, *share_limits(x, trials, tail), tail)
 
 
 def share_limits(x: Array, n: Array, tail: Array | float) -> tuple[Array, Array]:
@@ -152,43 +152,50 @@ def shaped_intervals(
     """
     n, mean, se, tail = summary.n, summary.mean, summary.se, np.divide(alpha, 2)
     t = t_critical(summary.own_df("an interval for a mean"), tail)
-    lean = shape.lean(n) * (verdict or shape.clear(n) | shape.shared(n))
-    down, up = (reach(t, -lean) * se, reach(t, lean) * se) if lean.any() else (t * se, t * se)
+    correction = shape.skew_correction(n) * (verdict or shape.clear(n) | shape.shared(n))
+    down, up = (
+        (skewed_critical(t, -correction) * se, skewed_critical(t, correction) * se)
+        if correction.any()
+        else (t * se, t * se)
+    )
     if verdict:
-        down = np.where(shape.unseen | (shape.extreme(n) & (lean < 0)), np.inf, down)
-        up = np.where(shape.unseen | (shape.extreme(n) & (lean > 0)), np.inf, up)
+        down = np.where(shape.unseen | (shape.extreme(n) & (correction < 0)), np.inf, down)
+        up = np.where(shape.unseen | (shape.extreme(n) & (correction > 0)), np.inf, up)
     lower, upper, half = mean - down, mean + up, np.maximum(down, up)
     if np.any(binary := shape.binary):
         limits = share_limits(np.rint(np.where(binary, mean, 0) * n), n, tail)
-        exact = lopsided(mean, *limits, tail)
+        exact = asymmetric(mean, *limits, tail)
         lower, upper = np.where(binary, exact.lower, lower), np.where(binary, exact.upper, upper)
         half, se = np.where(binary, exact.half_width, half), np.where(binary, exact.se, se)
     return Intervals(mean, lower, upper, half, se, np.broadcast_to(t, mean.shape))
 
 
-def reach(t: Array, lean: Array) -> Array:
+def skewed_critical(t: Array, correction: Array) -> Array:
     """Standard errors from a mean up to its upper limit: Willink's (2005), but at least `t`.
 
     It is (1 − ∛(1 − 6a(t + a)))/2a, here in a form that needs no division by a.
     """
-    root = np.cbrt(1 - 6 * lean * (t + lean))
-    return np.maximum(3 * (t + lean) / (root * root + root + 1), t)
+    root = np.cbrt(1 - 6 * correction * (t + correction))
+    return np.maximum(3 * (t + correction) / (root * root + root + 1), t)
 
 
-def growth_for(room: Array, t: Array, lean: Array, spare: float = 0.0) -> Array:
+def growth_for(room: Array, t: Array, correction: Array, spare: float = 0.0) -> Array:
     """The factor on a sample size that fits `reach` + `spare` into `room` standard errors.
 
-    The lean falls as the sample grows, so this is found by bisection.
+    The correction falls as the sample grows, so this is found by bisection.
     """
-    low, high = (t + spare) / room, (np.maximum(5 * t, reach(t, lean)) + spare) / room
+    low, high = (
+        (t + spare) / room,
+        (np.maximum(5 * t, skewed_critical(t, correction)) + spare) / room,
+    )
     for _ in range(12):
         root = (low + high) / 2
-        fits = reach(t, lean / np.maximum(root, 1)) + spare <= room * root
+        fits = skewed_critical(t, correction / np.maximum(root, 1)) + spare <= room * root
         low, high = np.where(fits, low, root), np.where(fits, root, high)
     return high**2
 
 
-def lopsided(estimate: Array, lower: Array, upper: Array, tail: Array | float) -> Intervals:
+def asymmetric(estimate: Array, lower: Array, upper: Array, tail: Array | float) -> Intervals:
     """`se` is the one that would give a normal interval the same length."""
     z, half = t_critical(np.inf, tail), np.maximum(estimate - lower, upper - estimate)
     return Intervals(estimate[()], lower[()], upper[()], half, (upper - lower) / (2 * z), z)

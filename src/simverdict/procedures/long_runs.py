@@ -11,7 +11,7 @@ from simverdict.procedures._numeric import Array, quotient, t_critical
 from simverdict.procedures.assumption_tests import skewness
 from simverdict.procedures.batching import batch_means
 from simverdict.procedures.check import numbers, probability
-from simverdict.procedures.intervals import Intervals, reach
+from simverdict.procedures.intervals import Intervals, skewed_critical
 from simverdict.procedures.summary import Summary
 
 MSER_BATCH = 5
@@ -193,7 +193,7 @@ def steady_state(
     se = (1 + r * r) * np.sqrt(np.max([_variance_of_mean(each) for each in groupings], axis=0))
     # The skewness of the mean of 64 terms of an AR(1) process, over 6.
     beta = skewness(means) / 48 * (1 + 4 * r + r * r) / ((1 + r) * np.sqrt(1 - r * r))
-    down, up = reach(t, -beta) * se, reach(t, beta) * se
+    down, up = skewed_critical(t, -beta) * se, skewed_critical(t, beta) * se
 
     queue = np.zeros(se.shape, dtype=bool)
     if BATCHES[0] <= n < QUEUE_LENGTH:

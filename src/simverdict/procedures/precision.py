@@ -9,7 +9,13 @@ from scipy import special
 
 from simverdict.procedures._numeric import Array, quotient
 from simverdict.procedures.check import numbers, positive, probability
-from simverdict.procedures.intervals import Intervals, Shape, growth_for, lopsided, shaped_intervals
+from simverdict.procedures.intervals import (
+    Intervals,
+    Shape,
+    asymmetric,
+    growth_for,
+    shaped_intervals,
+)
 from simverdict.procedures.sizes import precision_size
 from simverdict.procedures.summary import Summary
 
@@ -72,7 +78,7 @@ def quantile_interval(data: ArrayLike, quantile: float, alpha: float = 0.05) -> 
     below, above, endless = rank(q), rank(1 - q), np.full(array.shape[:-1], np.inf)
     lower = array[..., below - 1] if below else -endless
     upper = array[..., n - above] if above else endless
-    return lopsided(np.quantile(array, q, axis=-1), lower, upper, tail)
+    return asymmetric(np.quantile(array, q, axis=-1), lower, upper, tail)
 
 
 def quantile_size(quantile: float, alpha: float = 0.05) -> int:
@@ -108,8 +114,8 @@ def precision(
     if (shape.clear(n) & known & ~met).any():
         # The longer side shrinks faster than 1/√n, as the mean grows less skewed.
         room = quotient(allowed, intervals.se)
-        lean = np.abs(shape.lean(n))
-        fewer = n * growth_for(np.clip(room, 1e-6, 1e6), intervals.critical, lean)
+        correction = np.abs(shape.skew_correction(n))
+        fewer = n * growth_for(np.clip(room, 1e-6, 1e6), intervals.critical, correction)
         needed = np.where(shape.clear(n), np.maximum(np.ceil(fewer), n + 1), needed).astype(int)
     blind = max(2 * n, 0 if quantile is None else quantile_size(quantile, alpha))
     total = np.where(met, n, np.where(known, needed, blind))[()]

@@ -1,4 +1,4 @@
-"""From a study file, or the same as a dict, to a checked `Study`."""
+"""From a study file, or its keys as a dict, to a checked `Study`."""
 
 import itertools
 import json
@@ -14,10 +14,57 @@ from simverdict import models
 from simverdict.bundle import ROOT
 from simverdict.decision import registry
 from simverdict.errors import InputError
-from simverdict.study import published_values, suitability, user_model
+from simverdict.study import suitability, user_model
 from simverdict.study.calibration import calibrated
 from simverdict.study.spec import DEFAULT_SEED, USER_STUDY, Study, as_text
 from simverdict.study.yamlfile import MAX_DEPTH, checked, dotted, read_yaml, schema
+
+_read: dict[Path, tuple[bytes, dict[str, Any]]] = {}
+
+
+def _paper(path: Path) -> dict[str, Any]:
+    """The paper's file, parsed once for all the studies that refer to it."""
+    content = path.read_bytes()
+    if path not in _read or _read[path][0] != content:
+        _read[path] = content, read_yaml(path)
+    return _read[path][1]
+
+
+def _value(name: Any, path: Path) -> Any:
+    paper = _paper(path)
+    if isinstance(name, str) and name in (paper.get("inputs") or {}):
+        return paper["inputs"][name]
+    for claim in paper.get("claims") or []:
+        if isinstance(claim, dict) and claim.get("id") == name:
+            try:
+                return float(str(claim.get("published")).replace("−", "-"))
+            except ValueError:
+                raise InputError(f"the claim {name} in {path} is not a number") from None
+    raise InputError(f"{path} has no input or claim named {name}")
+
+
+def resolve(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The study's mapping with every reference replaced by its value."""
+    if "paper" not in document:
+        return document
+    path = folder / f"{document['paper']}.yaml"
+    if not path.is_file():
+        raise InputError(f"paper: there is no file {path}")
+
+    def filled(value: Any, at: list[str | int]) -> Any:
+        if isinstance(value, list):
+            return [filled(item, [*at, index]) for index, item in enumerate(value)]
+        if not isinstance(value, dict):
+            return value
+        if list(value) != ["published"]:
+            return {key: filled(item, [*at, key]) for key, item in value.items()}
+        try:
+            return _value(value["published"], path)
+        except InputError as error:
+            raise InputError(f"{dotted(at)}: {error}") from None
+
+    return filled(document, [])
+
 
 _DEFAULT_BLOCK, _COMMAND_BLOCK = 100, 20
 _PUBLISHED = ROOT / "config" / "published"
@@ -226,7 +273,7 @@ def load_study(
     path = Path(path)
     document = read_yaml(path, _TEXT_KEYS)
     try:
-        return _study(published_values.resolve(document, published_dir), path, name, seed)
+        return _study(resolve(document, published_dir), path, name, seed)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -240,6 +287,6 @@ def study_from(document: Mapping[str, Any]) -> Study:
         label = getattr(given, "__name__", type(given).__name__)
         label = "".join(filter(str.isidentifier, label)) if not label.isidentifier() else label
         document = {**document, "model": {**model, "python": f"<callable>:{label or 'model'}"}}
-    resolved = published_values.resolve(_plain(document, []), _PUBLISHED)
+    resolved = resolve(_plain(document, []), _PUBLISHED)
     path = Path.cwd() / "<dict>"
     return _study(resolved, path, USER_STUDY, DEFAULT_SEED, given if callable(given) else None)

@@ -197,13 +197,18 @@ def system_columns(roles: Roles, alone: bool) -> list[Column]:
     if not candidates and alone and measures > 1 and (not series or roles.replications_repeat()):
         candidates, sure = _numbers(roles)
     if not candidates and alone and (state := list(filter(patterns.is_system_name, roles.free))):
-        candidates, sure = state, False  # named like systems, but it wanders
+        candidates, sure = state, False  # named like systems, but it varies_within_runs
     if not candidates and alone and (outer := _outer_loop(roles)):
         candidates, sure = [outer], False
     if not candidates and alone and measures == 1:
         candidates = roles.textual[:1]  # one system, or one value each: refused later, by name
         sure = True
-    if candidates and not sure and roles.sign and (not roles.run or roles.wanders(candidates[0])):
+    if (
+        candidates
+        and not sure
+        and roles.sign
+        and (not roles.run or roles.varies_within_runs(candidates[0]))
+    ):
         raise InputError(
             f"it looks like the log of one {'system' if roles.run else 'run'} ({roles.sign}); give "
             f"one file for each system, or --system if a column such as {headers(candidates[:3])} "

@@ -156,9 +156,9 @@ class Roles:
     def named_systems(self) -> list[Column]:
         """Columns whose header says that they hold the systems."""
         named = patterns.distinct([c for c in self.free if patterns.is_system_name(c)])
-        return [c for c in named if not self.wanders(c)]
+        return [c for c in named if not self.varies_within_runs(c)]
 
-    def wanders(self, column: Column) -> bool:
+    def varies_within_runs(self, column: Column) -> bool:
         """Whether numbers go up and down with the events of a log, as the number in system does."""
         if not (self.sign and column.numeric and column.labels and patterns.groups(column)):
             return False

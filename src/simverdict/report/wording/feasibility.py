@@ -5,7 +5,7 @@ import math
 from simverdict.decision.answer import Answer, Feasibility, MoreRuns
 from simverdict.report.wording.headlines import MOST_SHARES, Headline, in_words, shares
 from simverdict.report.wording.messages import Context
-from simverdict.words import figure, listed, mean_of, percent
+from simverdict.words import in_prose, listed, mean_of, percent
 
 
 def _goals(answer: Answer, *, spare: bool = False) -> str:
@@ -21,7 +21,7 @@ def _objective(name: str, answer: Answer) -> str:
     """Such as "mean cost 400"."""
     row = next(row for row in answer.tables["systems"] if row["name"] == name)
     measure = answer.results.measure or "value"
-    return f"{mean_of(measure) if row['se'] > 0 else measure} {figure(row['mean'])}"
+    return f"{mean_of(measure) if row['se'] > 0 else measure} {in_prose(row['mean'])}"
 
 
 def _caveats(verdict: Feasibility, answer: Answer, about: Context) -> str:
@@ -95,7 +95,7 @@ def _feasibility(verdict: Feasibility, answer: Answer, about: Context) -> Headli
         who, mean = about.quoted(best), _objective(best, answer)
         statement = f"Of the systems with {goals}, the best is {who}, with {mean}.{direction}"
         delta = question.procedure.get("delta", question.delta)
-        near = f", or within {figure(delta)} of it" if verdict.shortfall > 0 else ""
+        near = f", or within {in_prose(delta)} of it" if verdict.shortfall > 0 else ""
         promise += f", and it is the best{near}"
     else:
         rivals = about.quoted(*(name for name in verdict.could_be_best if name != best))
@@ -105,7 +105,7 @@ def _feasibility(verdict: Feasibility, answer: Answer, about: Context) -> Headli
             f"{rivals} could be better.{direction}"
         )
         if math.isfinite(verdict.shortfall):
-            promise += f", and the leader is at most {figure(verdict.shortfall)} behind the best"
+            promise += f", and the leader is at most {in_prose(verdict.shortfall)} behind the best"
     estimate = f"No system seems to have {goals}."
     if (looks := verdict.looks_best) is not None:
         estimate = (

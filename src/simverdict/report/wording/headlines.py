@@ -18,7 +18,7 @@ from simverdict.decision.answer import (
     WithControl,
 )
 from simverdict.report.wording.messages import Context, message
-from simverdict.words import amounts, figure, listed, percent, sentence
+from simverdict.words import amounts, in_prose, listed, percent, sentence
 
 MOST_SHARES = 6
 _VARIANCES = {
@@ -56,7 +56,7 @@ def _extreme(answer: Answer, statistic: str = "mean") -> str:
 
 def _leader(answer: Answer, about: Context) -> str:
     best, mean = answer.verdict.best or "", answer.verdict.mean
-    return f"{about.quoted(best)} has {_extreme(answer)}, {figure(mean)}."
+    return f"{about.quoted(best)} has {_extreme(answer)}, {in_prose(mean)}."
 
 
 def _level(answer: Answer) -> str:
@@ -79,13 +79,13 @@ def _so_far(verdict: Selection, answer: Answer, about: Context) -> Headline:
     bound = "There are too few observations yet to bound how far the leader may be from the best."
     if math.isfinite(gap := verdict.shortfall or 0):
         level = answer.question.procedure.get("pstar", 1 - answer.question.error_rate)
-        behind = f"at most {figure(gap)} behind the true best" if gap else "the best"
+        behind = f"at most {in_prose(gap)} behind the true best" if gap else "the best"
         bound = (
             f"With {percent(level)} confidence {who} is {behind}, whatever the means. "
             "This assumes normal observations."
         )
     mean = "mean" if measure == "value" else f"mean {measure}"
-    return Headline(f"The best so far is {who}, with a {mean} of {figure(verdict.mean)}.", bound)
+    return Headline(f"The best so far is {who}, with a {mean} of {in_prose(verdict.mean)}.", bound)
 
 
 @in_words.register
@@ -98,15 +98,15 @@ def _selection(verdict: Selection, answer: Answer, about: Context) -> Headline:
         statement = f"From {_extreme(answer, 'variance')} on, the order is {about.quoted(*order)}."
         guarantee = (
             f"The whole order is correct with {surely}, provided that the variances differ by "
-            f"factors of {figure(given['ratio'])} or more. This assumes normal observations, and "
+            f"factors of {in_prose(given['ratio'])} or more. This assumes normal observations, and "
             "is sensitive to that."
         )
         return Headline(statement, guarantee, estimate=statement)
     statement = (
         f"Select {about.quoted(verdict.best or '')} for {_extreme(answer)}, estimated at "
-        f"{figure(verdict.mean)}."
+        f"{in_prose(verdict.mean)}."
     )
-    what, gap, delta = "selection", "the best system leads by", f"δ = {figure(given['delta'])}"
+    what, gap, delta = "selection", "the best system leads by", f"δ = {in_prose(given['delta'])}"
     if order:
         statement = f"From {_extreme(answer)} on, the order is {about.quoted(*order)}."
         what, gap = "whole order", "the means differ by"
@@ -162,7 +162,7 @@ def _what_would_settle(verdict: Subset, answer: Answer, about: Context) -> str:
             "To learn how many more replications would settle it, give --delta, the smallest "
             "difference that matters."
         )
-    bound = f"The sample best is at most {figure(verdict.behind)} behind the best."
+    bound = f"The sample best is at most {in_prose(verdict.behind)} behind the best."
     if (delta := answer.question.delta) is None:
         return f"{bound} Longer runs would narrow that."
     if verdict.behind <= delta:
@@ -224,9 +224,7 @@ def _all_pairs(verdict: AllPairs, answer: Answer, about: Context) -> Headline:
 def _with_best(verdict: WithBest, answer: Answer, about: Context) -> Headline:
     rest = "It is the best: every other system is ruled out."
     if rivals := [name for name in verdict.could_be_best if name != verdict.best]:
-        rest = (
-            f"{about.quoted(*rivals)} could still be the best, by at most {figure(verdict.behind)}."
-        )
+        rest = f"{about.quoted(*rivals)} could still be the best, by at most {in_prose(verdict.behind)}."
     return Headline(
         f"{_leader(answer, about)} {rest}",
         f"The comparisons with the best hold together with confidence {_level(answer)}. "
@@ -252,8 +250,8 @@ def _with_control(verdict: WithControl, answer: Answer, about: Context) -> Headl
 @in_words.register
 def _polynomial(verdict: Polynomial, answer: Answer, about: Context) -> Headline:
     terms = zip(verdict.coefficients[1:], answer.tables["coefficients"][1:], strict=True)
-    equation = figure(verdict.coefficients[0]) + "".join(
-        f" {'−' if value < 0 else '+'} {figure(abs(value))} {row['term']}" for value, row in terms
+    equation = in_prose(verdict.coefficients[0]) + "".join(
+        f" {'−' if value < 0 else '+'} {in_prose(abs(value))} {row['term']}" for value, row in terms
     )
     factor = answer.question.procedure["factor"]
     statement = f"The fitted mean is {equation}, where x is {factor}. {_leader(answer, about)}"
@@ -269,8 +267,8 @@ def _inspection(verdict: Inspection, answer: Answer, about: Context) -> Headline
     return Headline(
         _leader(answer, about),
         "Interactive analysis states no confidence level. Judge the differences against the "
-        f"standard errors, the largest of which is {figure(verdict.largest_se)}, and against "
-        f"δ = {figure(answer.question.procedure['delta'])}.",
+        f"standard errors, the largest of which is {in_prose(verdict.largest_se)}, and against "
+        f"δ = {in_prose(answer.question.procedure['delta'])}.",
     )
 
 
@@ -280,7 +278,7 @@ def _at_a_spent_budget(said: Headline, answer: Answer, about: Context) -> Headli
     assert spent
     given, promise = question.procedure, answer.procedure.promise
     delta = given.get("delta") if "pstar" in given else None
-    claim = f"at δ = {figure(delta)}" if delta else "of the precision that was asked for"
+    claim = f"at δ = {in_prose(delta)}" if delta else "of the precision that was asked for"
     bound, advice = said.guarantee * (promise != "variance_order"), said.advice
     gap = getattr(answer.verdict, "shortfall", None)
     if delta and gap is not None and gap <= delta:
@@ -310,7 +308,7 @@ def headline(answer: Answer, about: Context) -> Headline:
         best = answer.verdict.best or ""
         mean = next((row["mean"] for row in answer.tables["systems"] if row["name"] == best), 0)
         estimate = (
-            said.estimate or f"{about.quoted(best)} looks best, with a mean of {figure(mean)}."
+            said.estimate or f"{about.quoted(best)} looks best, with a mean of {in_prose(mean)}."
         )
         first, *others = dict.fromkeys(message(own, about) for own in doubts)
         reasons = " ".join([f"{first.rstrip('.')}.", *map(sentence, others)])

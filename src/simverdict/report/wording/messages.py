@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from simverdict.decision import registry
 from simverdict.question import Question
 from simverdict.results import Finding, Results
-from simverdict.words import ONE_RUN, SEED_FIX, figure, listed, percent, quoted
+from simverdict.words import ONE_RUN, SEED_FIX, in_prose, listed, percent, quoted
 
 # From about this many replications on, a mean is close to normal even if its values are not.
 _MANY, _MOST_SETS = 40, 10
@@ -49,7 +49,7 @@ class Context:
         """The half-width that a study of differences aims for."""
         given = self.question.procedure
         if "absolute" in given:
-            return figure(given["absolute"])
+            return in_prose(given["absolute"])
         return f"{percent(given['relative'])} of its estimate"
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from simverdict.decision.answer import Plan
 from simverdict.report.wording.messages import Context
 from simverdict.report.wording.precision import wanted
-from simverdict.words import figure, percent
+from simverdict.words import in_prose, percent
 
 _RINOTT = "(hS/δ)² observations, where S is the standard deviation of its pilot observations"
 _LEAST = "The sizes are the least that this takes."
@@ -28,7 +28,7 @@ def _kim_nelson(plan: Plan, about: Context) -> str:
 
 
 def _known_sigma(constant: str, about: Context) -> str:
-    sigma = figure(about.question.procedure["sigma"])
+    sigma = in_prose(about.question.procedure["sigma"])
     return f"Every system needs ({constant}σ/δ)² replications, with σ = {sigma} known."
 
 
@@ -36,25 +36,25 @@ def _variance_ranking(plan: Plan, about: Context) -> str:
     ratio, pstar = (plan.question.procedure[key] for key in ("ratio", "pstar"))
     return (
         "Every system needs the fewest replications that rank normal variances correctly with "
-        f"probability {percent(pstar)} when each is {figure(ratio)} times the one before."
+        f"probability {percent(pstar)} when each is {in_prose(ratio)} times the one before."
     )
 
 
 def _anova(plan: Plan, about: Context) -> str:
     given = plan.question.procedure
     delta = given.get("delta")
-    target = f"a range of {figure(delta)} in the means" if delta else "the stated effects"
+    target = f"a range of {in_prose(delta)} in the means" if delta else "the stated effects"
     return (
         "Every system needs the fewest observations at which an F-test at level "
         f"{percent(given['alpha'])} detects {target} with probability {percent(given['power'])}, "
-        f"at the pilot's pooled standard deviation of {figure(plan.sizes.pooled_sd)}."
+        f"at the pilot's pooled standard deviation of {in_prose(plan.sizes.pooled_sd)}."
     )
 
 
 def _mcb(plan: Plan, about: Context) -> str:
     rule = (
         "Every system needs 2(dS/δ)² replications for half-widths of about δ, where S = "
-        f"{figure(plan.sizes.pooled_sd)} is the pooled standard deviation of the pilot's "
+        f"{in_prose(plan.sizes.pooled_sd)} is the pooled standard deviation of the pilot's "
         "replications."
     )
     if batches := plan.question.procedure.get("batches"):
@@ -65,7 +65,7 @@ def _mcb(plan: Plan, about: Context) -> str:
 
 
 def _interactive(plan: Plan, about: Context) -> str:
-    target = f"standard errors of δ/2 = {figure(plan.question.procedure['delta'] / 2)}"
+    target = f"standard errors of δ/2 = {in_prose(plan.question.procedure['delta'] / 2)}"
     if "runs" in plan.question.procedure:
         return (
             f"The pilot projects {plan.sizes.projected_replications:,} replications in all for "

@@ -7,7 +7,7 @@ from simverdict.decision.answer import Answer, Estimate, Estimates
 from simverdict.question import Accuracy
 from simverdict.report.wording.headlines import Headline, in_words
 from simverdict.report.wording.messages import Context
-from simverdict.words import amounts, figure, listed, mean_of, percent, sentence
+from simverdict.words import amounts, in_prose, listed, mean_of, percent, sentence
 
 _MOST_SAID = 4
 
@@ -15,7 +15,7 @@ _MOST_SAID = 4
 def wanted(about: Context) -> str:
     """Such as "a half-width of 0.1"."""
     errors = (about.question.accuracy or Accuracy()).errors(len(about.results.measures))
-    texts = (figure(e["absolute"]) if "absolute" in e else percent(e["relative"]) for e in errors)
+    texts = (in_prose(e["absolute"]) if "absolute" in e else percent(e["relative"]) for e in errors)
     return f"a half-width of {listed(dict.fromkeys(texts))}"
 
 
