@@ -4,7 +4,7 @@ BIN := .venv/bin
 REPLICATE = $(BIN)/simverdict replicate $(if $(filter-out all,$(CORES)),--cores $(CORES))
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all smoke test lint bench reference
+.PHONY: all smoke quick test lint bench reference
 
 all: .venv/.installed
 	@$(REPLICATE) --out results/full
@@ -12,8 +12,15 @@ all: .venv/.installed
 smoke: .venv/.installed
 	@$(REPLICATE) --out results/smoke --smoke
 
+# Many tests start Python afresh, which is quicker with compiled modules and no pool of BLAS threads.
+PYTEST = $(BIN)/python -m compileall -q src && OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
+QUICK := decision diagnostics procedures readers references release/test_second_release.py
+
+quick: lint
+	$(PYTEST) $(addprefix tests/,$(QUICK))
+
 test: .venv/.installed
-	$(BIN)/pytest -n auto --dist loadfile
+	$(PYTEST)
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""The whole replication with few repeats, in a copy of the config that the tests may edit."""
+"""The smoke replication, which these tests bring up to date in results/smoke, and edits to it."""
 
 import csv
 import html
@@ -18,17 +18,19 @@ from simverdict.errors import InputError
 from simverdict.papers import replicated
 from simverdict.report import replication
 
-REPEATS = 500
+REPEATS = yaml.safe_load((ROOT / "config" / "smoke.yaml").read_bytes())["audit"]["repeats"]
 
 
 class Run:
-    def __init__(self, folder, **settings):
-        self.config, self.out = folder / "config", folder / "out"
-        shutil.copytree(ROOT / "config", self.config)
-        self.settings = folder / "settings.yaml"
-        folders = {f"{kind}_dir": str(self.config / kind) for kind in ("studies", "published")}
-        counts = {"audit": {"repeats": REPEATS}, "guarantees": {"repeats": 200}}
-        self.settings.write_text(yaml.safe_dump(folders | counts | settings))
+    def __init__(self, out=ROOT / "results" / "smoke", config=ROOT / "config", options=()):
+        self.out, self.config, self.options = out, config, options
+
+    def copy(self, folder, **settings):
+        """The same run, with a config that a test may edit."""
+        config = shutil.copytree(self.config, folder / "config")
+        folders = {f"{kind}_dir": str(config / kind) for kind in ("studies", "published")}
+        (file := folder / "settings.yaml").write_text(yaml.safe_dump(folders | settings))
+        return Run(shutil.copytree(self.out, folder / "out"), config, ["--configfile", file])
 
     def edit(self, name, old, new):
         path = self.config / name
@@ -37,7 +39,7 @@ class Run:
 
     def make(self, code=0):
         command = [sys.executable, "-m", "simverdict", "replicate", "--smoke", "--cores=2"]
-        command += ["--configfile", self.settings, "--out", self.out]
+        command += [*self.options, "--out", self.out]
         done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == code, done.stderr
         if code:
@@ -55,8 +57,8 @@ class Run:
 
 
 @pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    return Run(tmp_path_factory.mktemp("all")).make()
+def run():
+    return Run().make()
 
 
 def test_every_claim_has_a_verdict_that_suits_its_method(run):
@@ -169,8 +171,8 @@ def test_the_snapshot_is_of_a_full_run_alone(run, tmp_path):
     assert (tmp_path / "reference" / "audit.csv").read_bytes() == (copy / "audit.csv").read_bytes()
 
 
-def test_an_edited_claim_flips_and_a_wrong_model_is_inconsistent(tmp_path):
-    run = Run(tmp_path, studies=list(replicated()["naylor1967"].studies)).make()
+def test_an_edited_claim_flips_and_a_wrong_model_is_inconsistent(run, tmp_path):
+    run = run.copy(tmp_path, studies=list(replicated()["naylor1967"].studies)).make()
     means = [f"table2.mean.{plan}" for plan in ("I", "II", "III", "IV", "V")]
     assert {run.row(claim)["verdict"] for claim in means} == {"consistent"}
     assert run.row("f.critical", "recomputed")["verdict"] == "erratum"

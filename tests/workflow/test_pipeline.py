@@ -21,13 +21,14 @@ class Project:
     def __init__(self, folder):
         self.folder = folder
         for name in ("workflow", "profiles", "config", "src"):
-            shutil.copytree(
-                ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
-            )
+            shutil.copytree(ROOT / name, folder / name)
         shutil.copy(ROOT / "Snakefile", folder)
         for study in (folder / "config" / "studies").iterdir():
             if study.stem not in STUDIES:
                 study.unlink()
+        # These tests are of what is made again, so the fewest repeats will do.
+        fewest = "audit: {repeats: 250}\nguarantees: {repeats: 20}\nshard_size: 9000\n"
+        (folder / "config" / "smoke.yaml").write_text(f"run: smoke\nreduced: true\n{fewest}")
         self.environment = os.environ | {"PYTHONPATH": str(folder / "src")}
 
     def python(self, *arguments, code=0):
@@ -91,10 +92,7 @@ class Project:
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("a project"))
-    project.log = project.snakemake("--cores=2", "--config", "shard_size=9000")
-    (project.folder / "config" / "smoke.yaml").write_text(
-        (ROOT / "config" / "smoke.yaml").read_text() + "shard_size: 9000\n"
-    )
+    project.log = project.snakemake("--cores=2")
     return project
 
 

@@ -179,9 +179,9 @@ def run(
 
     Examples
     --------
-    >>> study = {"model": {"builtin": "normal"}, "grid": {"mean": [1, 5]}, "best": "max"}
-    >>> run(study | {"procedure": {"delta": 0.5, "pstar": 0.95}}, cores=1).best
-    'mean=5'
+    >>> study = {"model": {"builtin": "normal"}, "grid": {"mean": [1, 5], "sd": [1]}}
+    >>> run(study | {"best": "max", "procedure": {"delta": 0.5, "pstar": 0.95}}).best
+    'mean=5, sd=1'
     """
     from threadpoolctl import threadpool_limits
 

@@ -224,7 +224,8 @@ def _all_pairs(verdict: AllPairs, answer: Answer, about: Context) -> Headline:
 def _with_best(verdict: WithBest, answer: Answer, about: Context) -> Headline:
     rest = "It is the best: every other system is ruled out."
     if rivals := [name for name in verdict.could_be_best if name != verdict.best]:
-        rest = f"{about.quoted(*rivals)} could still be the best, by at most {in_prose(verdict.behind)}."
+        most = in_prose(verdict.behind)
+        rest = f"{about.quoted(*rivals)} could still be the best, by at most {most}."
     return Headline(
         f"{_leader(answer, about)} {rest}",
         f"The comparisons with the best hold together with confidence {_level(answer)}. "
