@@ -299,7 +299,7 @@ def _doubt(row: Row, followed: bool) -> None:
 
 
 def doubt_in_words(mark: str) -> str:
-    return f"Only {mark} need have been lost or misprints in our scan, and nothing bears it out."
+    return f"This may be a scanning error: losing or misreading {mark} would explain it."
 
 
 def rows(sheet: Sheet) -> list[Row]:

@@ -180,7 +180,7 @@ def skewed_critical(t: Array, correction: Array) -> Array:
 
 
 def growth_for(room: Array, t: Array, correction: Array, spare: float = 0.0) -> Array:
-    """The factor on a sample size that fits `reach` + `spare` into `room` standard errors.
+    """The factor on a sample size that brings `skewed_critical` + `spare` down to `room`.
 
     The correction falls as the sample grows, so this is found by bisection.
     """

@@ -135,13 +135,15 @@ def _draw_chart(ax: Axes, chart: Chart) -> None:
 
 
 def _name_dots(ax: Axes, dots: Sequence[Dot]) -> None:
-    """Put each dot's name in the first free place around it, and leave it out if there is none."""
+    """Name each dot beside its interval or just above or below it, unless all those are taken."""
     taken = [Bbox([ax.transData.transform((d.x, d.y))] * 2).padded(3) for d in dots[:100]]
     for dot in (dot for dot in dots if dot.name):
-        for across, up in ((5, 5), (-5, 5), (5, -12), (-5, -12), (5, 15), (-5, 15)):
+        left, right = min([dot.x, *dot.across]), max([dot.x, *dot.across])
+        beside, near = [(right, 6, 0), (left, -6, 0)], [(dot.x, 4, 8), (dot.x, 4, -9)]
+        for x, across, up in near if dot.along else beside + near:
             place: dict[str, Any] = {"xytext": (across, up), "textcoords": "offset points"}
-            place |= {"ha": "left" if across > 0 else "right", "in_layout": False}
-            text = ax.annotate(label(dot.name, 28), (dot.x, dot.y), fontsize=9, **place)
+            place |= {"ha": "left" if across > 0 else "right", "va": "center", "in_layout": False}
+            text = ax.annotate(label(dot.name, 28), (x, dot.y), fontsize=8, **place)
             box = text.get_window_extent()
             if ax.bbox.x0 <= box.x0 and box.x1 <= ax.bbox.x1 and not box.count_overlaps(taken):
                 taken.append(box)
@@ -160,7 +162,7 @@ def answer_plot(picture: Picture) -> Figure:
             ax.hlines(rows, *np.transpose(plot.boxes), colors=BLUE, linewidth=7)  # type: ignore[misc]
             ax.scatter(plot.centre, rows, c="white", edgecolors=INK, s=26, zorder=4)
         return figure
-    figure = canvas(0.2 + 3.0 * len(plot))
+    figure = canvas(0.2 + (4.0 if any(len(c.dots) > 6 for c in plot) else 3.0) * len(plot))
     panels = list(zip(figure.subplots(len(plot), squeeze=False)[:, 0], plot, strict=True))
     for ax, chart in panels:
         _draw_chart(ax, chart)

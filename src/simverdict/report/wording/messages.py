@@ -313,7 +313,8 @@ MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
     ),
     "procedure_chosen": _procedure_chosen,
     "batched": lambda found, _: (
-        f"The pilot is skewed, so the runs are averaged in batches of {found.numbers['batch']:,}."
+        f"The pilot is skewed, so replications are averaged in batches of "
+        f"{found.numbers['batch']:,}."
     ),
     "pilot_will_grow": lambda *_: (
         "Not all of the pilot varies yet; that is judged once it has grown."
