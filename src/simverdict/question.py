@@ -178,6 +178,8 @@ class Question:
     @property
     def error_rate(self) -> float:
         """One minus the confidence level of the intervals."""
+        if self.targets and "pstar" in self.procedure:
+            return 1 - self.procedure["pstar"]
         return self.procedure.get("alpha", self.alpha)
 
     @property

@@ -8,6 +8,7 @@ import pytest
 from simverdict.audit.verdicts import COLUMNS
 from simverdict.bundle import ROOT
 from simverdict.cli.main import invoke
+from simverdict.pipeline import untracked_inputs
 
 
 def audit(path, *flags, code=0):
@@ -104,3 +105,40 @@ def test_bad_claims_are_refused_and_the_last_audit_stays(written, tmp_path, caps
 def test_a_folder_with_someone_elses_report_is_refused(written, tmp_path):
     (tmp_path / "report").mkdir()
     assert invoke(["audit", str(written(("a", "2", "1 + 1"))), "--out", str(tmp_path)]) == 2
+
+
+def test_a_claim_is_judged_by_the_measure_that_it_reads(written, write):
+    write("""
+        import numpy as np
+        def simulate(rng, mean):
+            few = np.random.default_rng(rng.integers(7)).normal()
+            return {"value": 1.0, "few": few, "sound": rng.normal()}
+    """)
+    run = {"study": "study.yaml", "replications": 4}
+    claims = [(m, "0.1", run | {"statistic": f"mean({{a.{m}}})"}) for m in ("few", "sound")]
+    rows, _ = audit(written(*claims), "--repeats=250", "--cores=1")
+    assert (rows["few"]["verdict"], rows["sound"]["verdict"]) == ("unverifiable", "consistent")
+
+
+@pytest.mark.parametrize("blind", ["own", "repeats"])
+def test_a_change_that_shows_in_one_store_outdates_both(
+    written, write, tmp_path, monkeypatch, blind
+):
+    write("""
+        import os
+        MEAN = float(os.popen("cat x*").read())
+        def simulate(rng, mean):
+            return rng.normal(MEAN, 1)
+    """)
+    run = {"study": "study.yaml", "replications": 2, "statistic": "mean({a})"}
+    paper, outdates = written(("m", "50.0", run)), untracked_inputs.outdates
+    (tmp_path / "x.txt").write_text("1")
+    audit(paper, "--repeats=250", "--cores=1")
+    (tmp_path / "x.txt").write_text("50")
+    monkeypatch.setattr(
+        untracked_inputs,
+        "outdates",
+        lambda pool, names: pool.store.folder.parts[-3] != blind and outdates(pool, names),
+    )
+    row = audit(paper, "--repeats=250", "--cores=1")[0]["m"]
+    assert row["verdict"] == "consistent" and float(row["regenerated"]) > 40

@@ -4,9 +4,12 @@ import ast
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from answers import findings, withheld
+from scipy import stats
 
+import simverdict
 from simverdict import InputError
 from simverdict.bundle import PACKAGE, ROOT
 from simverdict.decision import policy, registry
@@ -105,3 +108,44 @@ def test_no_sentence_is_written_before_the_report(package):
         docstrings = [node.value for node in nodes if isinstance(node, ast.Expr)]
         texts = [n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings]
         assert not [text for text in texts if isinstance(text, str) and text.count(" ") > 1], path
+
+
+def test_a_procedure_that_is_silent_on_variances_is_tested_for_equal_ones(declare, study):
+    values = np.random.default_rng(1).normal([[0], [9]], [[1], [4]], (2, 2000))
+    procedure = declare(promise="best") | {"pilot": 20}
+    assert withheld(study(values, procedure)).keys() == {"pooling_fails"}
+    declare(promise="best", variances="any")
+    assert study(values, procedure).guaranteed
+
+
+def test_a_spent_budget_gives_no_level_to_a_procedure_without_a_promise(declare, study):
+    values = np.random.default_rng(1).normal(0, 2, (2, 99))
+    record = study(values, declare(variances="any") | {"pilot": 20, "budget": 44}).to_dict()
+    assert withheld(record).keys() == {"no_promise", "budget_spent"}
+    assert "%" not in record["guarantee"]
+
+
+def test_the_limits_of_a_study_with_targets_are_at_its_confidence(write, run):
+    target = [{"measure": "value", "at_most": 1, "tolerance": 0.3}]
+    result = run(write(procedure=ZONE | {"pstar": 0.99}, subject_to=target)).result
+    own = result["systems"][0]
+    level = 1 - 2 * stats.t.sf((own["upper"] - own["mean"]) / own["se"], own["n"] - 1)
+    assert result["confidence"] == pytest.approx(0.99) == level
+
+
+def test_copies_in_a_side_measure_withhold_only_the_table_of_measures():
+    rng = np.random.default_rng(1)
+    table = {"system": np.repeat(["a", "b"], 100), "replication": np.tile(np.arange(100), 2)}
+    table |= {"wait": rng.normal(size=200), "npv": rng.choice(rng.normal(size=8), 200)}
+    side = simverdict.compare(pd.DataFrame(table), value=["wait", "npv"])
+    assert side.guaranteed and side.to_dict()["measures_doubts"]
+    assert "duplicates" in withheld(simverdict.compare(pd.DataFrame(table), value=["npv", "wait"]))
+
+
+def test_rounding_error_is_neither_skewed_nor_tested_for_normality(study):
+    values = np.random.default_rng(1).normal(0, 1, (2, 999))
+    shifted = simverdict.compare({"a": values[0], "b": values[0] + 0.1}, block="row")
+    assert findings(shifted).keys() == {"constant_difference"}
+    values[1] = 0
+    values[1, 3] = 5.5e-17
+    assert "batched" not in findings(study(values, {"name": "kn++", "pilot": 20, **ZONE}))

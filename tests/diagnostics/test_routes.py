@@ -2,10 +2,11 @@
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pytest
-from answers import withheld
+from answers import findings, withheld
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -16,7 +17,13 @@ from simverdict.study.loader import study_from
 # What `diagnose` finds in the values alone. Other findings need the model, or the procedure.
 FROM_VALUES = {
     *("duplicates", "serial_correlation", "constant", "skewed", "identical_systems", "tie"),
-    *("not_normal", "unequal_variances", "looks_paired", "constant_difference"),
+    *(
+        "not_normal",
+        "unequal_variances",
+        "looks_paired",
+        "constant_difference",
+        "correlated_blocks",
+    ),
 }
 # Each gives replication number R, whose seed is S.
 KINDS = {
@@ -32,6 +39,7 @@ KINDS = {
     "cycle": "own(R % 10 + 100 * mean).gauss(0, 1)",
     "cycle of counts": "own(R % 5 + 100 * mean).randrange(50)",
     "drift": "own(S).gauss(mean + R / 15, 1)",
+    "shared drift": "R / 10 + own(S + 1000 * mean).gauss(mean, 1)",
     "shared noise": "own(R).gauss(0, 3) + own(S + 1000 * mean).gauss(mean, 1)",
     "idle factor": "own(R).gauss(0, 1)",
 }
@@ -42,11 +50,12 @@ mean, numbers = float(sys.argv[1]), list(map(int, sys.argv[2:]))
 for S, R in zip(numbers[:200], numbers[200:]):
     print({})
 """
-# Only the last keeps paired systems alike in size, so that `--block` reads the same values.
+# Only the last two keep paired systems alike in size, so that `--block` reads the same values.
 PROCEDURES = [
     {"name": "rinott", "delta": 0.6, "pstar": 0.9},
     {"name": "kn", "delta": 0.6, "pstar": 0.9},
     {"name": "differences", "absolute": 50},
+    {"name": "precision", "absolute": 1e9},
 ]
 
 
@@ -70,7 +79,9 @@ def both_routes(kind, procedure, pilot, seed, crn):
             study_from(document), Path(name), 1, 10**6, print, report=False, kept=False
         )
         block = "replication" if crn else None
-        compared = simverdict.compare(Path(name, "replications.csv"), block=block, delta=0.6)
+        ask = partial(simverdict.compare, delta=0.6)
+        ask = simverdict.estimate if procedure["name"] == "precision" else ask
+        compared = ask(Path(name, "replications.csv"), block=block)
     return run, compared.to_dict()
 
 
@@ -84,6 +95,7 @@ def both_routes(kind, procedure, pilot, seed, crn):
 )
 @example("few seeds", PROCEDURES[0], 100, 1, False)
 @example("cycle", PROCEDURES[2], 40, 1, False)
+@example("cycle", PROCEDURES[2], 40, 1, True)
 @example("drift", PROCEDURES[2], 60, 1, False)
 @example("rounding", PROCEDURES[1], 30, 1, False)
 def test_both_routes_find_the_same(kind, procedure, pilot, seed, crn):
@@ -106,3 +118,9 @@ def test_both_routes_find_the_same(kind, procedure, pilot, seed, crn):
 def test_both_routes_withhold_for_the_cause_that_is_there(kind, code):
     for record in both_routes(kind, PROCEDURES[2], 60, 1, False):
         assert record["guaranteed"] == (code is None) and code in (withheld(record) or [None])
+
+
+@pytest.mark.parametrize(("procedure", "holds"), [(PROCEDURES[1], True), (PROCEDURES[3], False)])
+def test_a_drift_that_paired_systems_share_spoils_estimates_but_not_comparisons(procedure, holds):
+    for record in both_routes("shared drift", procedure, 40, 1, True):
+        assert record["guaranteed"] == holds and "correlated_blocks" in findings(record)

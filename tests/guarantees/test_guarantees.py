@@ -30,7 +30,8 @@ def test_the_result_is_plain_json(study):
 
 def test_every_promise_is_kept_within_its_assumptions(study):
     rows = [row for row in study["rows"] if row["within_assumptions"]]
-    unproved = {"NSGS, within δ", "KN, within δ", "KN++, within δ"}
+    promised = (own for own in registry.named().values() if own.promise == "best")
+    unproved = {f"{own.short_name}, within δ" for own in promised}
     assert {row["procedure"] for row in rows} == set(EXPERIMENTS) - unproved
     assert [row for row in rows if not row["holds"]] == []
 
@@ -92,7 +93,7 @@ def test_the_automatic_choice_is_the_one_that_users_get(monkeypatch):
         return EXPERIMENTS["Chosen rule"](Streams(1, 400).sampler("", SCENARIOS["normal"])).mean_n
 
     before = cost()
-    monkeypatch.setattr(choice, "named", lambda given, *_: (given | {"name": "envelope"}, ""))
+    monkeypatch.setattr(choice, "named", lambda given, *_: given | {"name": "envelope"})
     assert cost() > 2 * before
 
 

@@ -1,6 +1,6 @@
 """Simulated claims that name a study file and a statistic: the paper's experiment, repeated."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,7 @@ Replications = Mapping[str, Mapping[str, np.ndarray]]
 class Sample:
     replications: Replications
     results: Results
+    outdated_by: Sequence[str]
 
 
 def _output(name: str, study: Study) -> tuple[str, str] | None:
@@ -92,18 +93,51 @@ def _evidence(claim: Claim, study: Study) -> str:
     return "reconstruction" if rebuilt and claim.evidence == "paper" else claim.evidence
 
 
-def sample(study: Study, work: Path, sizes: Mapping[str, int], cores: int | None) -> Sample:
+def sample(
+    study: Study,
+    work: Path,
+    sizes: Mapping[str, int],
+    cores: int | None,
+    outdated_by: Sequence[str] = (),
+) -> Sample:
     """Return every measure of the first replications of these systems, which `work` keeps.
 
     The study's own measures are finite; another is NaN where a replication lacks it.
     """
     place = calibrated(study), work.absolute(), cores or all_cores(), work / "model.log"
-    with OpenStore(*place) as opened:
+    with OpenStore(*place, outdated_by=outdated_by) as opened:
         opened.make_pilot({name: min(size, _PILOT) for name, size in sizes.items()})
         opened.pool.fill((name, 0, size) for name, size in sizes.items())
         measures, read = opened.store.measures_in(sizes), opened.store.read
         made = {name: {m: read(name, n, m).copy() for m in measures} for name, n in sizes.items()}
-        return Sample(made, opened.results(sizes))
+        return Sample(made, opened.results(sizes), opened.outdated_by)
+
+
+def _doubts(
+    claims: Sequence[Claim], study: Study, made: Sample, say: Callable[[str], None]
+) -> dict[str, str]:
+    """Return by claim the reasons to give no verdict, which concern the measures that it reads."""
+    reads = {
+        claim.id: {
+            out[1] for one in claim.statistic.references if (out := _output(one.name, study))
+        }
+        for claim in claims
+        if claim.statistic
+    }
+    others = []
+    for measure in sorted(set().union(*reads.values()) - {*study.measures}):
+        own = {n: m[measure] for n, m in made.replications.items() if np.isfinite(m[measure]).all()}
+        others.append(Results(list(own), {measure: list(own.values())}, paired=made.results.paired))
+    about, doubts = Context(made.results, study.question()), dict[str, list[str]]()
+    for finding in judge_sample(made.results, about.question, others):
+        # The checks of the model itself watch one measure, but concern them all.
+        everything = not finding.measure or finding.code in {f.code for f in made.results.findings}
+        concerned = [name for name in reads if everything or finding.measure in reads[name]]
+        if finding.effect == "warning":
+            say(f"warning: {sentence(message(finding, about))}")
+        for name in concerned if finding.effect == "withheld" else ():
+            doubts[name] = [*doubts.get(name, ()), message(finding, about)]
+    return {name: f"No verdict: {'; '.join(said)}." for name, said in doubts.items()}
 
 
 def _plan(paper: Paper, sheet: Sheet, repeats: int) -> dict[str, tuple[Study, dict[str, int]]]:
@@ -143,29 +177,23 @@ def simulate(
             own = sample(study, kept / "own", sizes, cores)
             for claim in claims:
                 with naming(f"claim {claim.id}: its statistic"):
-                    found.own[claim.id] = _values(claim, study, sheet, own.replications, 1).item()
+                    _values(claim, study, sheet, own.replications, 1)  # fail before the long part
             say(f"{file}: {repeats:,} repeats, {repeats * sum(sizes.values()):,} replications")
             # Streams of their own, since the printed values may have come from this very study.
             again = replace(study, name=f"{study.name}: repeats")
-            made = sample(
-                again, kept / "repeats", {s: n * repeats for s, n in sizes.items()}, cores
-            )
-            about = Context(made.results, study.question())
-            said = [
-                (f.effect, message(f, about)) for f in judge_sample(made.results, about.question)
-            ]
-            doubts = [text for effect, text in said if effect == "withheld"]
-            for effect, text in said:
-                if effect == "warning":
-                    say(f"warning: {sentence(text)}")
+            many = {name: n * repeats for name, n in sizes.items()}
+            made = sample(again, kept / "repeats", many, cores, own.outdated_by)
+            # A change to the model may show in either store alone.
+            if made.outdated_by and not own.outdated_by:
+                own = sample(study, kept / "own", sizes, cores, made.outdated_by)
             together: dict[int | None, list[Claim]] = {}
             for claim in claims:
                 with naming(f"claim {claim.id}: its statistic"):
+                    found.own[claim.id] = _values(claim, study, sheet, own.replications, 1).item()
                     found.draws[claim.id] = _values(claim, study, sheet, made.replications, repeats)
                 found.primary[claim.id] = _evidence(claim, study)
-                if doubts:
-                    found.doubts[claim.id] = f"No verdict: {'; '.join(doubts)}."
                 together.setdefault(claim.replications, []).append(claim)
+            found.doubts.update(_doubts(claims, study, made, say))
             first = len(found.experiments) + 1
             found.experiments.extend(
                 Experiment(

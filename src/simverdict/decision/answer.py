@@ -231,7 +231,7 @@ class Judged:
     @property
     def data_are_doubted(self) -> bool:
         """Whether more than a larger budget is lacking, so that not even a bound holds."""
-        return any(own.code != "budget_spent" for own in self.doubts)
+        return not policy.leaves_bounds(own.code for own in self.doubts)
 
     def finding(self, code: str) -> Finding | None:
         """Return the first finding with this code, if there is one."""

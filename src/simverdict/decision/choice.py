@@ -33,11 +33,11 @@ class Chosen:
         return self.case.with_settings(batch=self.batch) if self.grows else self.case
 
 
-def named(settings: Settings, k: int, paired: bool) -> tuple[Settings, str]:
-    """Return the settings with the procedure that suits k systems, and the reason for it."""
+def named(settings: Settings, k: int, paired: bool) -> Settings:
+    """Return the settings with the procedure that suits k systems."""
     budget = "budget" in settings
     choice = procedures.choose_procedure(k, crn=paired, pilot=settings["pilot"], budget=budget)
-    return {**settings, "name": choice.name}, choice.reason
+    return {**settings, "name": choice.name}
 
 
 def batch_sizes(
@@ -52,7 +52,8 @@ def batch_sizes(
 
 def batch_size(case: Case, measures: Sequence[Case], paired: bool) -> tuple[int, list[Finding]]:
     """Return a study's batch size, with a finding if its pilots' skewness calls for more."""
-    pilots = [own.observations(own.pilot.matrix) for own in measures]
+    # Rounding error has a skewness of its own, which must not count.
+    pilots = [own.observations(own.pilot.matrix) * ~own.pilot.constant[:, None] for own in measures]
     batch, wanted = map(int, batch_sizes(pilots, case.settings, paired, case.budget))
     numbers = {"batch": batch, "wanted": wanted, "given": "batch" in case.settings}
     numbers["replications"] = wanted * len(case.names) * case.settings["pilot"]
@@ -63,9 +64,8 @@ def choose(asked: Case) -> Chosen:
     """Name the procedure if the study did not, and choose its batch size from the pilot."""
     case, k, findings = asked, len(asked.names), [Finding("time_budget")] * asked.question.timed
     if asked.settings.get("name") == UNNAMED:
-        settings, reason = named(asked.settings, k, asked.paired)
-        case = asked.with_settings(**settings)
-        findings += [Finding("procedure_chosen", detail=reason)] * (k > 1)
+        case = asked.with_settings(**named(asked.settings, k, asked.paired))
+        findings += [Finding("procedure_chosen")] * (k > 1)
     if not asked.procedure.chooses_batch or "batch" in asked.settings:
         return Chosen(case, case.batch, findings)
     batch, too_small = batch_size(case, [case], case.paired)

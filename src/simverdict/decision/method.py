@@ -154,12 +154,16 @@ class Selected:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a method finds. A comparison relies on the objective's variances without saying so."""
+    """What a method finds. A comparison relies on the objective's variances without saying so.
+
+    `pooled` is the summary whose variances it pooled, if that is not of all the observations.
+    """
 
     verdict: Verdict
     tables: Tables = field(default_factory=dict)
     findings: Sequence[Finding] = ()
     reliances: Sequence[Reliance] = ()
+    pooled: Summary | None = None
 
 
 def _pilot_only(case: Case) -> Sizes:

@@ -3,7 +3,7 @@
 An answer is guaranteed exactly when none of its findings has the effect "withheld".
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -24,6 +24,7 @@ TABLE: Mapping[str, Sequence[Rule]] = {
     #                       screen    select    estimate  targets   audit
     "one_run":             (REFUSED,  REFUSED,  REFUSED,  REFUSED,  REFUSED),
     "serial_correlation":  (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
+    "correlated_blocks":   (NOTE,     NOTE,     WITHHELD, WITHHELD, WITHHELD),
     "running_total":       (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "parts_of_a_run":      (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "shared_numbers":      (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
@@ -62,6 +63,8 @@ TABLE: Mapping[str, Sequence[Rule]] = {
 # fmt: on
 # A paper's study is run as the paper ran it, and the audit then tests these assumptions.
 _AS_PUBLISHED: Mapping[str, Rule] = {"pooling_fails": WARNING, "pilot_not_normal": NOTE}
+# Copies in a measure that is only shown beside the verdict may be a few true outcomes.
+_IN_SIDE_MEASURE: Mapping[str, Rule] = {"duplicates": WARNING}
 # These warnings say which tables to trust, which is moot when none can be trusted.
 _MOOT_IF_WITHHELD = ("not_normal", "unequal_variances")
 
@@ -119,12 +122,16 @@ def judge(
     reliances: Sequence[Reliance],
     *,
     published: bool = False,
+    side_measures: Collection[str] = (),
 ) -> list[Finding]:
     """Give each finding its effect on a kind of question, and order them as the table does."""
     judged: list[Finding] = []
     for finding in sorted(findings, key=lambda own: list(TABLE).index(own.code)):
         rule = TABLE[finding.code][QUESTIONS.index(question)]
         rule = _AS_PUBLISHED.get(finding.code, rule) if published else rule
+        rule = (
+            _IN_SIDE_MEASURE.get(finding.code, rule) if finding.measure in side_measures else rule
+        )
         if finding.code in _MOOT_IF_WITHHELD and not guaranteed(judged):
             rule = NOTE
         if rule == "refused":
@@ -138,3 +145,8 @@ def judge(
 def guaranteed(findings: Iterable[Finding]) -> bool:
     """Whether findings that have been judged leave the guarantee standing."""
     return all(finding.effect != "withheld" for finding in findings)
+
+
+def leaves_bounds(withheld: Iterable[str]) -> bool:
+    """Whether intervals and bounds still hold, given the codes that withhold the guarantee."""
+    return set(withheld) <= {"budget_spent"}

@@ -1,5 +1,6 @@
 # Every procedure that a study may name. `registry.Procedure` says what each key means.
-# A procedure has no promise, and is refused under common random numbers, unless it says otherwise.
+# Unless it says otherwise, a procedure has no promise, needs equal variances, and is refused under
+# common random numbers. The guarantee study runs a required setting at the first of its `examples`.
 
 settings: # JSON schemas of the settings that several procedures take
   budget: &budget
@@ -36,6 +37,7 @@ procedures:
     settings: *zone
     required: [delta, pstar]
     promise: within_delta
+    variances: any
   bds:
     short_name: BDS
     label: Bechhofer, Dunnett and Sobel's two-sample selection
@@ -53,6 +55,7 @@ procedures:
     settings: *zone
     required: [delta, pstar]
     promise: best
+    variances: any
   kn:
     short_name: KN
     label: Kim and Nelson's fully sequential selection
@@ -61,6 +64,7 @@ procedures:
     settings: *zone
     required: [delta, pstar]
     promise: best
+    variances: any
     crn: true
   kn++:
     short_name: KN++
@@ -70,6 +74,7 @@ procedures:
     settings: *adaptive
     required: [delta, pstar]
     promise: best
+    variances: any
     asymptotic: true
     crn: true
     chooses_batch: true
@@ -81,6 +86,7 @@ procedures:
     settings: *adaptive
     required: [delta, pstar]
     promise: within_delta
+    variances: any
     crn: true
     chooses_batch: true
   auto: # `decision.choice` puts one of the three above in its place
@@ -91,6 +97,7 @@ procedures:
     settings: *adaptive
     required: [delta, pstar]
     promise: best
+    variances: any
     crn: true
     chooses_batch: true
   nelson_matejcik:
@@ -111,6 +118,7 @@ procedures:
     settings: {<<: *zone, goal: {enum: [best, ranking], default: best}}
     required: [delta, pstar]
     promise: within_delta
+    variances: any
     variants:
       - {when: {goal: ranking}, promise: order, most_systems: 100}
   bechhofer:
@@ -148,11 +156,16 @@ procedures:
     method: selection.VARIANCE_RANKING
     most_systems: 100
     settings:
-      ratio: {type: number, exclusiveMinimum: 1, description: the smallest ratio of variances that matters}
+      ratio:
+        type: number
+        exclusiveMinimum: 1
+        description: the smallest ratio of variances that matters
+        examples: [2.0]
       pstar: *pstar
       pilot: *pilot
     required: [ratio, pstar]
     promise: variance_order
+    variances: any
     under_crn: [differences]
     uses_pilot: false
   anova:
@@ -210,6 +223,7 @@ procedures:
             macro: *several
             micro: *count
     required: [delta]
+    variances: any
     crn: true
   differences:
     short_name: Differences, n from a pilot
@@ -226,6 +240,7 @@ procedures:
       batch: *batch
     one_of: [absolute, relative]
     promise: intervals
+    variances: any
     crn: true
     variants:
       - {when: {method: range}, variances: spherical}
@@ -245,6 +260,7 @@ procedures:
     one_of: [absolute, relative]
     goal: estimate
     promise: intervals
+    variances: any
     crn: true
     uses_pilot: false
   constrained:
@@ -256,6 +272,7 @@ procedures:
     required: [delta, pstar]
     goal: targets
     promise: targets
+    variances: any
     crn: true
     uses_pilot: false
   metamodel:
@@ -273,4 +290,5 @@ procedures:
     required: [factor]
     one_of: [absolute, relative]
     promise: intervals
+    variances: any
     crn: true

@@ -45,6 +45,7 @@ class Procedure:
         give exactly one. Every procedure also takes a `budget`.
     promise, variances, asymptotic
         What it guarantees, what that assumes, and whether it is proved only as δ shrinks.
+        Unless it declares otherwise, it is taken to pool the variances, and that is tested.
     crn, under_crn
         Whether the promise holds under common random numbers, and if not, what to use there.
     uses_pilot
@@ -65,7 +66,7 @@ class Procedure:
     one_of: Sequence[str] = ()
     goal: Goal = "select"
     promise: Promise | None = None
-    variances: Variances = "any"
+    variances: Variances = "common"
     asymptotic: bool = False
     crn: bool = False
     under_crn: Sequence[str] = ("kn", "nelson_matejcik")
@@ -115,7 +116,7 @@ def _at_hand(goal: Goal, promise: Promise, method: str, label: str) -> Procedure
     """Declare a procedure that takes the replications as they are, paired or not."""
     names: dict[str, Any] = {"name": "", "short_name": "", "label": label, "method": method}
     limits: dict[str, Any] = {"crn": True, "uses_pilot": False, "most_systems": MOST_SYSTEMS}
-    return Procedure(**names, **limits, goal=goal, promise=promise)
+    return Procedure(**names, **limits, goal=goal, promise=promise, variances="any")
 
 
 SCREENING = _at_hand(

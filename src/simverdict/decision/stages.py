@@ -1,6 +1,6 @@
 """Planning and deciding: each route to an answer passes through these functions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from simverdict.decision.method import Fetch, Method
 from simverdict.decision.policy import Reliance
 from simverdict.diagnostics import assumptions
 from simverdict.diagnostics.diagnosis import constant_differences, diagnose, variation
+from simverdict.diagnostics.measure import Measure
 from simverdict.question import Question
 from simverdict.results import Finding, Floats, Results
 
@@ -67,7 +68,10 @@ def _pilot_checks(chosen: choice.Chosen) -> tuple[list[Finding], Tables]:
 
 def _judge(case: Case, findings: list[Finding], reliances: Sequence[Reliance]) -> list[Finding]:
     findings = findings + [Finding("no_promise")] * (case.procedure.promise is None)
-    return policy.judge(findings, case.procedure.goal, reliances, published=case.question.published)
+    goal, published = case.procedure.goal, case.question.published
+    used = {case.name, *(own.measure for own in case.question.targets)}
+    side = [name for name in case.results.measures if name not in used and goal != "estimate"]
+    return policy.judge(findings, goal, reliances, published=published, side_measures=side)
 
 
 def _planned(chosen: choice.Chosen, sizes: Sizes) -> dict[str, Floats]:
@@ -165,6 +169,10 @@ def decide(results: Results, question: Question) -> Answer:
     outcome = _method(case).decide(case)
     found, reliances = dict(outcome.tables), outcome.reliances
     findings = [*diagnosis.findings, *chosen.findings, *outcome.findings, *_caveats(asked, case)]
+    # The bound that a spent budget leaves on the leader pools nothing.
+    if case.procedure.variances == "common" and getattr(outcome.verdict, "finished", True):
+        alpha = case.settings.get("alpha", 0.0)
+        findings += assumptions.pooling(case, outcome.pooled or case.observed, alpha)
     found["systems"] = found.get("systems") or tables.systems(case)
     if question.from_study:
         findings += _pilot_checks(chosen)[0]
@@ -193,8 +201,11 @@ def decide(results: Results, question: Question) -> Answer:
     )
 
 
-def judge_sample(results: Results, question: Question) -> list[Finding]:
-    """Judge the replications with which an audit repeats a paper's experiment."""
+def judge_sample(results: Results, question: Question, others: Iterable[Results]) -> list[Finding]:
+    """Judge the replications with which an audit repeats a paper's experiment.
+
+    The `others` hold further outputs of the model that claims read, which may well be constant.
+    """
     case = Case(results, question)
     # Under targets the objective may be a fixed cost, and it is their measures that must vary.
     watched = [case.about(own.measure) for own in question.targets] or [case]
@@ -204,4 +215,5 @@ def judge_sample(results: Results, question: Question) -> list[Finding]:
         if not (own.is_share and case.procedure.goal != "select")
         and not (question.targets and not own.constant.all())
     ]
-    return policy.judge(diagnose(case).findings, "audit", reliances)
+    findings = [own for one in (case, *map(Measure, others)) for own in diagnose(one).findings]
+    return policy.judge(findings, "audit", reliances)

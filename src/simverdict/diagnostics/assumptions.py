@@ -7,6 +7,7 @@ import numpy as np
 
 from simverdict import procedures
 from simverdict.diagnostics.measure import Measure
+from simverdict.diagnostics.variation import is_constant
 from simverdict.procedures import Summary
 from simverdict.procedures.assumption_tests import positive_p, ranks
 from simverdict.results import MOST_PAIRED, Finding, Floats, Values, by_size
@@ -43,6 +44,7 @@ def checks(measure: Measure) -> list[Check]:
     # A paired analysis makes its assumptions about each value's distance from its block's mean.
     residuals = measure.matrix - measure.matrix[:1]
     residuals -= residuals.mean(axis=0)
+    residuals[is_constant(residuals.std(axis=1), abs(measure.matrix).max(), measure.delta)] = 0
     if len(residuals) == 2:
         return [_normality(measure, [np.empty(0), residuals[1]]), Check("equal variances")]
     return [_normality(measure, residuals), _equal_variances(measure, Summary.of(residuals))]
@@ -52,7 +54,10 @@ def shapiro_wilk(samples: Values) -> tuple[Floats, Floats, Floats]:
     """Return the positions of the samples that can be tested, and their W and p."""
     found = np.full((2, len(samples)), np.nan)
     for positions, alike in by_size(samples):
-        if alike.shape[1] > 2 and (varies := np.ptp(alike, axis=1) > 0).any():
+        if (
+            alike.shape[1] > 2
+            and (varies := ~is_constant(alike.std(axis=1), alike.mean(axis=1))).any()
+        ):
             test = procedures.shapiro_wilk(alike[varies])
             found[:, np.array(positions)[varies]] = test.statistic, test.p
     tested = np.flatnonzero(~np.isnan(found[1]))
@@ -66,7 +71,7 @@ def _normality(measure: Measure, samples: Values) -> Check:
         return Check("normality")
     worst = each.argmin()
     p = float(positive_p(min(1.0, len(tested) * each[worst]), w[worst]))
-    numbers = {"p": p, "replications": int(measure.summary.n.min())}
+    numbers = {"p": p, "fewest_replications": int(measure.summary.n.min())}
     failure = Finding("not_normal", measure.named([tested[worst]]), measure.name, numbers)
     return Check("normality", float(w[worst]), p, failure if p < LEVEL else None)
 
@@ -124,7 +129,7 @@ def pairing(measure: Measure) -> Sequence[Finding]:
     aligned, key = measure.results.aligned, measure.results.key
     if aligned is None or not aligned.size:
         return []
-    matrix = aligned[np.ptp(aligned, axis=1) > 0]
+    matrix = aligned[~is_constant(aligned.std(axis=1), aligned.mean(axis=1))]
     if (k := len(matrix)) < 2 or (n := len(matrix[0])) < 3:
         return []
     if n > 5 and key is None and (np.diff(matrix) >= 0).all():

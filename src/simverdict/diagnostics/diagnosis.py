@@ -60,6 +60,7 @@ def variation(measure: Measure) -> Iterator[Finding]:
         yield Finding("single_replication", measure.where(single), measure.name)
     if (constant := measure.constant & ~single).any():
         numbers = {"replications": int(measure.summary.n[constant].min()), "draws": results.draws}
+        numbers["beside_delta"] = not is_constant(measure.summary.sd, measure.means)[constant].all()
         yield Finding("constant", measure.where(constant), measure.name, numbers)
 
 

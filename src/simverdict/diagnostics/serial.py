@@ -7,6 +7,7 @@ systems are reordered alike, which keeps what common random numbers give them in
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
@@ -25,13 +26,24 @@ def findings(results: Results, copied: Sequence[int]) -> list[Finding]:
     """Test whether the objective's values can be taken for independent replications.
 
     Systems that are among the `copied` and repeat in a cycle are left out, as the cause is known.
+    Paired systems are tested twice, since a comparison needs only the differences within blocks to
+    be independent, but a statement about one system needs its own values to be.
     """
+    own = _tested(results, copied, within_blocks=False)
+    if not results.paired or len(results.names) == 1:
+        return own
+    shared = [replace(one, code="correlated_blocks") for one in own if one.numbers]
+    return _tested(results, copied, within_blocks=True) or shared
+
+
+def _tested(results: Results, copied: Sequence[int], *, within_blocks: bool) -> list[Finding]:
     measure, k = results.measure or "", len(results.names)
+    sizes = np.full(k, results.n.min()) if within_blocks else results.n
     orders = results.row_order.get(measure) or [RowOrder()] * k
     systems = range(0, k, -(-k // _MOST_SYSTEMS))
     series, sorters = [], []
     for i in systems:
-        rows = window(len(results.values[i]), len(systems))
+        rows = window(int(sizes[i]), len(systems))
         tested = rows if (made := orders[i].made) is None else made[rows]
         series.append(results.values[i][tested])
         sorters.append(None if (other := orders[i].sorted_by) is None else other[tested])
@@ -40,7 +52,7 @@ def findings(results: Results, copied: Sequence[int]) -> list[Finding]:
     # A table sorted by one system or output gives the others a trend.
     first = next((v for v, o in zip(series, ordered, strict=True) if o and np.ptp(v) > 0), None)
     sorters = [None if is_log else first if own is None else own for own in sorters]
-    if results.paired and k > 1 and not np.ptp(results.n) and not all(ordered):
+    if within_blocks and not all(ordered):
         series = list(series - np.mean(series, axis=0))  # blocks may differ in any way
         ordered = [is_sorted(values) for values in series]
     left_out = {i for i in copied if is_cyclic(results.values[i])}
@@ -88,7 +100,7 @@ def window(length: int, systems: int) -> slice:
     """The rows that are tested: enough to tell, and from the middle, past any warm-up."""
     size = min(_MOST, max(50, _IN_ALL // systems))
     start = max(0, (length - size) // 2)
-    return slice(start, start + size)
+    return slice(start, min(start + size, length))
 
 
 def correlation(

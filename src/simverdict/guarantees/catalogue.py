@@ -249,6 +249,11 @@ goal["Differences, n from a pilot"] = _whole(
 )
 goal["Metamodel, n from a pilot"] = _whole(whole_studies.slope(), 40)
 
+goal = _goal("Answer from a file, with all its checks", CONFIDENCE, only=("normal", "crn_outlier"))
+goal["compare --delta"] = _whole(whole_studies.compare, 25, NORMAL)
+goal["compare --subject-to"] = _whole(whole_studies.compare_with_target, 25, NORMAL)
+goal["estimate"] = _whole(whole_studies.estimate, 25, NORMAL)
+
 goal = _goal("Estimate several measures of all systems", CONFIDENCE)
 goal["Joint t intervals"] = NORMAL, others.joint_means
 

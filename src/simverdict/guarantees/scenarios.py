@@ -141,7 +141,8 @@ class SimulatedTape(Tape):
     def block(self, active: Array, start: int, least: Array, most: Array) -> Array:
         live = active.any(axis=-1)
         sampler = replace(self.sampler, repeats=int(live.sum()))
-        return sampler.data(PILOT, self.means, self.batch)[active[live]]
+        n = max(PILOT, int(np.broadcast_to(least, active.shape)[active].max()) - start)
+        return sampler.data(n, self.means, self.batch)[active[live]]
 
 
 def independent(k: int) -> Scenario:

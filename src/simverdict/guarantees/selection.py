@@ -21,7 +21,7 @@ SPREAD = -DELTA * np.arange(K)
 # A good rival that may knock out the best, and three bad ones that may then beat it.
 NEAR_TIE = -DELTA * np.array([0, 0.75, *[1 + scenarios.HAIR] * (K - 2)])
 BUDGET = 2 * PILOT * K
-_REQUIRED = {"delta": DELTA, "pstar": PSTAR, "sigma": SIGMA, "ratio": 2.0}
+_REQUIRED = {"delta": DELTA, "pstar": PSTAR, "sigma": SIGMA}
 
 # From a sampler and the true means to what a procedure selects.
 Rule = Callable[[Sampler, Array], Selected]
@@ -30,7 +30,8 @@ Rule = Callable[[Sampler, Array], Selected]
 def settings_of(name: str, **given: Any) -> Settings:
     """Return the settings of a registered procedure in the study's one setting."""
     procedure = registry.named()[name]
-    required = {key: _REQUIRED[key] for key in procedure.required if key not in given}
+    missing = (key for key in procedure.required if key not in given)
+    required = {k: _REQUIRED.get(k) or procedure.settings[k]["examples"][0] for k in missing}
     return procedure.with_defaults(**required, pilot=PILOT, **given)
 
 
@@ -55,7 +56,7 @@ def registered(settings: Settings) -> Rule:
 def _automatic(sampler: Sampler, means: Array, asked: Settings) -> Selected:
     """Let `decision.choice` name the procedure and each repeat's batch size, and then run it."""
     paired, first = Trait.INDEPENDENT not in sampler.scenario.traits, sampler.data(PILOT, means)
-    settings, _ = choice.named(asked, K, paired)
+    settings = choice.named(asked, K, paired)
     sizes, _ = choice.batch_sizes([first], settings, paired, settings.get("budget", 10**9))
     order, n = np.empty((len(first), 1), dtype=int), np.empty(first.shape[:2], dtype=int)
     for size in np.unique(sizes).tolist():
@@ -111,9 +112,9 @@ def good_selection(rule: Rule, sampler: Sampler, means: Array = NEAR_TIE) -> Tri
 
 def true_bound(rule: Rule, sampler: Sampler) -> Trials:
     """Success is that the leader is no further behind the best than the procedure's bound says."""
-    found = rule(sampler, SLIPPAGE)
+    found = rule(sampler, SPREAD)
     assert found.shortfall is not None
-    return _trials(-SLIPPAGE[found.order[:, 0]] <= found.shortfall, found)
+    return _trials(-SPREAD[found.order[:, 0]] <= found.shortfall, found)
 
 
 def variance_order(settings: Settings, sampler: Sampler) -> Trials:

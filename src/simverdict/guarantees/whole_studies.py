@@ -1,4 +1,4 @@
-"""Experiments that take each repeat through `decision.stages`, exactly as `simverdict run` does.
+"""Experiments that take each repeat through `decision.stages`, just as the commands do.
 
 They include the diagnostics and the policy, so a repeat fails only if its answer is guaranteed and
 wrong. The share of answers whose guarantee is withheld is given beside that.
@@ -11,13 +11,22 @@ from typing import Any
 import numpy as np
 
 from simverdict.decision import stages
-from simverdict.decision.answer import Answer, Rows, Selection
+from simverdict.decision.answer import Answer, Feasibility, Rows, Selection, Subset
 from simverdict.decision.registry import Settings, declared
 from simverdict.guarantees.inference import LEVELS, barely_best
-from simverdict.guarantees.scenarios import DELTA, PILOT, Array, K, Sampler, SimulatedTape, Trait
+from simverdict.guarantees.scenarios import (
+    DELTA,
+    HAIR,
+    PILOT,
+    Array,
+    K,
+    Sampler,
+    SimulatedTape,
+    Trait,
+)
 from simverdict.guarantees.selection import SLIPPAGE, settings_of
 from simverdict.guarantees.trials import Experiment, Trials
-from simverdict.question import Accuracy, Question
+from simverdict.question import Accuracy, Limit, Question
 from simverdict.results import Results
 
 QUANTILE = 0.9
@@ -94,6 +103,50 @@ def with_the_best() -> Experiment:
 def slope() -> Experiment:
     settings = settings_of("metamodel", factor="x", absolute=DELTA / 4)
     return WholeStudy(settings, LEVELS, lambda a: _cover(a.tables["coefficients"][1:], 1))
+
+
+def _at_hand(
+    sampler: Sampler, question: Question, means: dict[str, Array], is_right: Callable[..., bool]
+) -> Trials:
+    """Ask what `compare` or `estimate` asks of a file, whose measures have these true means."""
+    paired, rows = Trait.INDEPENDENT not in sampler.scenario.traits, []
+    one = replace(sampler, repeats=1)
+    for _ in range(sampler.repeats):
+        measures = {name: list(one.data(PILOT, own)[0]) for name, own in means.items()}
+        found = stages.decide(Results(list(map(str, range(K))), measures, {}, paired), question)
+        rows.append((not found.guaranteed or is_right(found, one), not found.guaranteed))
+    success, withheld = np.transpose(rows)
+    return Trials(success, withheld=withheld)
+
+
+def compare(sampler: Sampler) -> Trials:
+    """The printed subset must hold the best, and the printed further runs must then select it."""
+    means = (1 + HAIR) * SLIPPAGE
+
+    def is_right(found: Answer, one: Sampler) -> bool:
+        assert isinstance(found.verdict, Subset)
+        plan = found.tables["replications"]
+        more = np.array([[row["further"] for row in plan]])
+        totals = np.sum(found.results.values, axis=1) + one.sums(more, means)[0]
+        final = np.where([row["contender"] for row in plan], totals / (PILOT + more[0]), -np.inf)
+        return "0" in found.verdict.could_be_best and final.argmax() == 0
+
+    return _at_hand(sampler, Question(delta=DELTA), {"value": means}, is_right)
+
+
+def compare_with_target(sampler: Sampler) -> Trials:
+    """Every system misses the target by a hair, so none may be called feasible."""
+
+    def is_right(found: Answer, _: Sampler) -> bool:
+        return isinstance(found.verdict, Feasibility) and not found.verdict.feasible
+
+    means = {"value": SLIPPAGE, "wait": np.full(K, HAIR)}
+    return _at_hand(sampler, Question(targets=[Limit("wait", 0.0)]), means, is_right)
+
+
+def estimate(sampler: Sampler) -> Trials:
+    question, means = Question(accuracy=Accuracy()), {"value": np.zeros(K)}
+    return _at_hand(sampler, question, means, lambda a, _: _cover(a.tables["systems"][:1], 0))
 
 
 def _precise(sampler: Sampler, mean: float, truth: float, output: Any, **goal: float) -> Trials:

@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -38,6 +38,9 @@ class OpenStore:
         Given only to a job whose parent has opened the store, and found the version.
     kept
         False if the folder is temporary, so that nothing needs recording for a later run.
+    outdated_by
+        The files whose change has altered the model. Give those that another store of the same
+        model has found; afterwards it also holds those that this one found.
     """
 
     study: Study
@@ -46,10 +49,14 @@ class OpenStore:
     log: Path
     version: str = ""
     kept: bool = True
+    outdated_by: Sequence[str] = ()
     _noting: bool = field(default=False, repr=False)
     _closing: contextlib.ExitStack = field(default_factory=contextlib.ExitStack, repr=False)
 
     def __enter__(self) -> Self:
+        if self.outdated_by:
+            self.version = versions.current(self.study, self.work / "store")
+            self._give_up(self.outdated_by)
         while not self.version:
             self.version = versions.current(self.study, self.work / "store")
             if changed := untracked_inputs.changed(self.study, self.place):
@@ -67,7 +74,12 @@ class OpenStore:
             outdated = untracked_inputs.outdates(pool, changed)
         if outdated is None:
             print(f"warning: {untracked_inputs.unchecked(changed)}", file=sys.stderr)
-        self.version = "" if outdated else self.version
+        if outdated:
+            self._give_up(changed)
+
+    def _give_up(self, changed: Sequence[str]) -> None:
+        untracked_inputs.give_up(self.place, changed)
+        self.version, self.outdated_by = "", changed
 
     def _note_surroundings(self) -> None:
         if self.kept and not self._noting:

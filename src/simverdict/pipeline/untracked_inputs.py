@@ -7,7 +7,7 @@ few stored replications are made again before any is reused.
 import contextlib
 import os
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -125,7 +125,7 @@ def noting(study: Study, folder: Path) -> Iterator[None]:
             write_json(folder / _FILE, before)
 
 
-def _differs(pool: Pool, files: Iterable[str]) -> bool | None:
+def outdates(pool: Pool, files: Iterable[str]) -> bool | None:
     """Whether stored replications come out differently now; None if that cannot be told."""
     study, store, size = pool.study, pool.store, pool.sampler.block
     if not (names := [name for name in study.names if not store.missing(name, 0, size)]):
@@ -143,19 +143,13 @@ def _differs(pool: Pool, files: Iterable[str]) -> bool | None:
     return None if agrees is None else not agrees
 
 
-def _in_words(names: list[str]) -> str:
-    return listed(names[:3] + [f"{len(names) - 3:,} more"] * (len(names) > 3))
+def _in_words(names: Sequence[str]) -> str:
+    return listed([*names[:3]] + [f"{len(names) - 3:,} more"] * (len(names) > 3))
 
 
-def outdates(pool: Pool, names: list[str]) -> bool | None:
-    """Whether the change in these files alters stored replications; None if that cannot be told.
-
-    If it does, their version is marked so that it is never the present one again.
-    """
-    if differs := _differs(pool, names):
-        mark = {f"{versions.UNSEEN}{_in_words(names)}": "changed"}
-        versions.record(pool.store.folder, writer_name(), mark)
-    return differs
+def give_up(folder: Path, names: Sequence[str]) -> None:
+    """Mark a version as altered by these files, so that it is never the present one again."""
+    versions.record(folder, writer_name(), {f"{versions.UNSEEN}{_in_words(names)}": "changed"})
 
 
 def unchecked(names: list[str]) -> str:

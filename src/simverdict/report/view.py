@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from simverdict.decision import policy
 from simverdict.report.wording.records import Record, Rows
 from simverdict.words import amounts, fixed, label, listed, percent, quoted, sentence
 
@@ -91,7 +92,7 @@ class View:
     def promise(self, text: str) -> str:
         """Return what is said of a table's intervals, if they hold. A spent budget leaves them."""
         withheld = {f["code"] for f in self.record.get("findings", []) if f["effect"] == "withheld"}
-        holds = self.guaranteed or withheld == {"budget_spent"}
+        holds = self.guaranteed or (withheld and policy.leaves_bounds(withheld))
         return text if holds else "The intervals are nominal, with no guarantee."
 
     def headline(self) -> list[str]:

@@ -10,7 +10,6 @@ from simverdict.decision.case import Case
 from simverdict.decision.method import Method, Outcome
 from simverdict.decision.policy import Reliance
 from simverdict.decision.tables import against_control, f_test, limits, pairs, rows
-from simverdict.diagnostics.assumptions import pooling
 from simverdict.procedures import Comparisons, Intervals, Summary
 from simverdict.results import Finding, Floats
 
@@ -42,7 +41,7 @@ def _anova(case: Case) -> Outcome:
         dunnett = procedures.dunnett(summary, case.names.index(case.settings["control"]), alpha)
         tables["dunnett"] = against_control(case, dunnett)
     verdict = _all_pairs(case, tukey, bool(test.p < alpha))
-    return Outcome(verdict, tables, pooling(case, summary, alpha))
+    return Outcome(verdict, tables)
 
 
 def _mcb_table(case: Case, mcb: procedures.Mcb) -> Tables:
@@ -77,7 +76,7 @@ def _mcb(case: Case) -> Outcome:
     best, mean = case.leader(summary)
     behind = -mcb.lower[best] if case.direction == "max" else mcb.upper[best]
     verdict = WithBest(case.names[best], mean, case.where(mcb.keep), float(behind))
-    return Outcome(verdict, tables | _mcb_table(case, mcb), pooling(case, summary, alpha))
+    return Outcome(verdict, tables | _mcb_table(case, mcb), pooled=summary)
 
 
 def _for_half_width(case: Case, intervals: Intervals) -> Sizes:

@@ -12,7 +12,6 @@ from simverdict.decision.case import Case
 from simverdict.decision.method import Method, Outcome, Selected, StudyTape, Tape, stored
 from simverdict.decision.registry import Settings
 from simverdict.decision.tables import rows
-from simverdict.diagnostics import assumptions
 from simverdict.procedures import SampleSize, ScreenedSize, Summary
 from simverdict.results import Floats
 
@@ -54,9 +53,7 @@ def outcome(case: Case, found: Selected) -> Outcome:
         weighted = {"mean": found.estimate, "pilot_weight": found.weight}
         tables["weighted_means"] = rows("system", case.names, **weighted)
     findings = budget.spent(case, not found.done, cheaper=_cheaper(case, found))
-    if case.procedure.variances == "common":
-        findings += assumptions.pooling(case, case.pilot.observed)
-    return Outcome(verdict, tables, findings)
+    return Outcome(verdict, tables, findings, pooled=case.pilot.observed)
 
 
 def _by_means(tape: Tape, pilot: Floats, size: SampleSize, best: str) -> Selected:

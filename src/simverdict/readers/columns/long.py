@@ -75,6 +75,11 @@ def part_of(roles: Roles, samples: list[Sample], layout: str, own_name: str) -> 
         or roles.run not in roles.numbering
     )
     numbered = bool(run) and bool(export or roles.choices.run or not weak)
+    # A column of replication numbers is still that when it also pairs the systems.
+    name = roles.replication.name if roles.replication and roles.choices.block else ""
+    numbered |= bool(
+        words.REPLICATION.fullmatch(name) and not words.WEAK_REPLICATION.fullmatch(name)
+    )
     if roles.daily and not (run or roles.choices.independent or roles.choices.per_run):
         roles.table.log.warnings.append(
             f"each {quote(roles.daily.name)} counts as a replication, which holds only if it "

@@ -64,8 +64,8 @@ def _advice(more: MoreRuns, answer: Answer, about: Context) -> str:
         if more.needed_alone is not None:
             text += f" Without --block, only {about.quoted(*more.needed_alone)} would need them."
         text += (
-            " You can add these runs and repeat this analysis once. Repeating it more often lowers "
-            "the confidence."
+            " You can add these runs and repeat this analysis once, unless you have already done "
+            "so. Repeating it more often lowers the confidence."
         )
     if more.too_close:
         text += (

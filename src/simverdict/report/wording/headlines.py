@@ -303,6 +303,8 @@ def _at_a_spent_budget(said: Headline, answer: Answer, about: Context) -> Headli
 def headline(answer: Answer, about: Context) -> Headline:
     """Word the verdict as far as the findings allow: a guarantee, a bound, or an estimate alone."""
     said = in_words(answer.verdict, answer, about)
+    if (none := answer.finding("no_promise")) and not isinstance(answer.verdict, Inspection):
+        said = Headline(said.statement, f"No guarantee: {message(none, about)}.")
     if doubts := answer.doubts:
         if not answer.data_are_doubted:
             return _at_a_spent_budget(said, answer, about)
@@ -316,8 +318,6 @@ def headline(answer: Answer, about: Context) -> Headline:
         return Headline(
             f"{estimate} This is an estimate, with no guarantee.", f"No guarantee: {reasons}"
         )
-    if (none := answer.finding("no_promise")) and not isinstance(answer.verdict, Inspection):
-        return Headline(said.statement, f"No guarantee: {message(none, about)}.")
     caveats = filter(None, map(answer.finding, ("steady_state", "few_replications")))
     guarantee = " ".join([said.guarantee, *(message(own, about) for own in caveats)])
     return replace(said, guarantee=guarantee)

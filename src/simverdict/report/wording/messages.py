@@ -57,15 +57,21 @@ class Context:
         return SEED_FIX.get(self.results.model, "Give each replication a seed of its own")
 
 
+def _for_measure(found: Finding, about: Context) -> str:
+    several = {*about.results.measures, found.measure} - {"", None}
+    return f"for {found.measure}, " * (len(several) > 1)
+
+
 def _values(found: Finding, about: Context) -> str:
     """Such as "the values of 'a'", with the measure if there are several."""
-    measure = f"{found.measure} " * (len(about.results.measures) > 1)
-    return f"the {measure}values of {about.quoted(*found.systems)}"
+    return f"{_for_measure(found, about)}the values of {about.quoted(*found.systems)}"
 
 
 def _correlated(found: Finding, about: Context) -> str:
     lag = f"lag-1 autocorrelation {found.numbers['autocorrelation']:.2f}"
     fault = f"{_values(found, about)} are serially correlated ({lag})"
+    if found.effect == "note":
+        return f"{fault}, but the differences between the systems within each block are not"
     if found.code == "one_run":
         return (
             f"{fault}, like the steps or customers of one run, so they are not independent "
@@ -114,10 +120,13 @@ def _constant(found: Finding, about: Context) -> str:
     rare = f"But a rare event may not have happened yet: {more} until it shows several times"
     if reference is not None:
         return (
-            f"the difference of {about.quoted(reference)} from {about.quoted(*found.systems)} is "
-            f"constant{where}. That is exact if the systems differ by a fixed amount. {rare}"
+            f"{_for_measure(found, about)}the difference of {about.quoted(reference)} from "
+            f"{about.quoted(*found.systems)} is constant{where}. "
+            f"That is exact if the systems differ by a fixed amount. {rare}"
         )
     fault = f"{_values(found, about)} are constant{where}"
+    if found.numbers.get("beside_delta"):
+        fault += ", or vary so little beside δ that it may be rounding error"
     if found.effect == "note" or any(own.code == "seed_reset" for own in results.findings):
         return fault
     cause = {
@@ -198,7 +207,7 @@ def _not_normal(found: Finding, about: Context) -> str:
     advice = (
         f" With {_MANY} or more replications each, the means are probably near enough to normal; "
         "if the values are very skewed, average them in batches and compare again."
-        if found.numbers["replications"] >= _MANY
+        if found.numbers["fewest_replications"] >= _MANY
         else " Take the confidence levels as rough, look for outliers, and make longer or more "
         "runs, or average the replications in batches."
     )
@@ -245,8 +254,13 @@ def _seed_ignored(found: Finding, about: Context) -> str:
 
 
 def _procedure_chosen(found: Finding, about: Context) -> str:
-    name = registry.declared(about.question.procedure).short_name
-    return f"No procedure was named. We chose the {name} procedure, because {found.detail}."
+    from simverdict.procedures import choose_procedure
+
+    given, results = about.question.procedure, about.results
+    asked = {"crn": results.paired, "pilot": given["pilot"], "budget": "budget" in given}
+    reason = choose_procedure(len(results.names), **asked).reason
+    name = registry.declared(given).short_name
+    return f"No procedure was named. We chose the {name} procedure, because {reason}."
 
 
 def _few_replications(found: Finding, about: Context) -> str:
@@ -260,6 +274,7 @@ def _few_replications(found: Finding, about: Context) -> str:
 MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
     "one_run": _correlated,
     "serial_correlation": _correlated,
+    "correlated_blocks": _correlated,
     "running_total": _parts_of_a_run,
     "parts_of_a_run": _parts_of_a_run,
     "shared_numbers": lambda found, _: (

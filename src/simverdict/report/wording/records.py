@@ -103,8 +103,6 @@ def _asked(answer: Answer) -> Record:
         record["precision"] = vars(question.accuracy or Accuracy())
     elif goal == "targets":
         record["subject_to"] = [vars(own) for own in question.targets]
-        if question.from_study:
-            record |= {"alpha": 1 - given["pstar"], "confidence": given["pstar"]}
     if "budget" in given:
         record["budget"] = {
             "given": given["budget"],
