@@ -142,3 +142,16 @@ def test_a_change_that_shows_in_one_store_outdates_both(
     )
     row = audit(paper, "--repeats=250", "--cores=1")[0]["m"]
     assert row["verdict"] == "consistent" and float(row["regenerated"]) > 40
+
+
+def test_a_measure_may_be_missing_from_replications_that_no_claim_reads(written, write):
+    write("""
+        def simulate(rng, mean):
+            return {"value": rng.normal()} | ({"w": rng.normal()} if rng.random() > 0.0005 else {})
+    """)
+    claims = [
+        (name, "0.0", {"study": "study.yaml", "replications": n, "statistic": f"mean({{{name}}})"})
+        for name, n in (("a.w", 1), ("a", 30))
+    ]
+    rows, _ = audit(written(*claims), "--repeats=250", "--cores=1")
+    assert rows["a.w"]["verdict"] == rows["a"]["verdict"] == "consistent"

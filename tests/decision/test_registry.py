@@ -4,7 +4,6 @@ import ast
 import re
 
 import numpy as np
-import pandas as pd
 import pytest
 from answers import findings, withheld
 from scipy import stats
@@ -131,15 +130,6 @@ def test_the_limits_of_a_study_with_targets_are_at_its_confidence(write, run):
     own = result["systems"][0]
     level = 1 - 2 * stats.t.sf((own["upper"] - own["mean"]) / own["se"], own["n"] - 1)
     assert result["confidence"] == pytest.approx(0.99) == level
-
-
-def test_copies_in_a_side_measure_withhold_only_the_table_of_measures():
-    rng = np.random.default_rng(1)
-    table = {"system": np.repeat(["a", "b"], 100), "replication": np.tile(np.arange(100), 2)}
-    table |= {"wait": rng.normal(size=200), "npv": rng.choice(rng.normal(size=8), 200)}
-    side = simverdict.compare(pd.DataFrame(table), value=["wait", "npv"])
-    assert side.guaranteed and side.to_dict()["measures_doubts"]
-    assert "duplicates" in withheld(simverdict.compare(pd.DataFrame(table), value=["npv", "wait"]))
 
 
 def test_rounding_error_is_neither_skewed_nor_tested_for_normality(study):

@@ -17,7 +17,7 @@ from simverdict.audit.sheet import Sheet
 from simverdict.decision.stages import judge_sample
 from simverdict.errors import InputError
 from simverdict.models.checks import suggestion
-from simverdict.pipeline.open_store import OpenStore
+from simverdict.pipeline.open_store import OpenStore, recheck_together
 from simverdict.report.wording.messages import Context, message
 from simverdict.results import Results
 from simverdict.simulation.processes import all_cores
@@ -38,7 +38,6 @@ Replications = Mapping[str, Mapping[str, np.ndarray]]
 class Sample:
     replications: Replications
     results: Results
-    outdated_by: Sequence[str]
 
 
 def _output(name: str, study: Study) -> tuple[str, str] | None:
@@ -93,24 +92,21 @@ def _evidence(claim: Claim, study: Study) -> str:
     return "reconstruction" if rebuilt and claim.evidence == "paper" else claim.evidence
 
 
-def sample(
-    study: Study,
-    work: Path,
-    sizes: Mapping[str, int],
-    cores: int | None,
-    outdated_by: Sequence[str] = (),
-) -> Sample:
+def _store(study: Study, work: Path, cores: int | None) -> OpenStore:
+    return OpenStore(calibrated(study), work.absolute(), cores or all_cores(), work / "model.log")
+
+
+def sample(study: Study, work: Path, sizes: Mapping[str, int], cores: int | None) -> Sample:
     """Return every measure of the first replications of these systems, which `work` keeps.
 
     The study's own measures are finite; another is NaN where a replication lacks it.
     """
-    place = calibrated(study), work.absolute(), cores or all_cores(), work / "model.log"
-    with OpenStore(*place, outdated_by=outdated_by) as opened:
+    with _store(study, work, cores) as opened:
         opened.make_pilot({name: min(size, _PILOT) for name, size in sizes.items()})
         opened.pool.fill((name, 0, size) for name, size in sizes.items())
         measures, read = opened.store.measures_in(sizes), opened.store.read
         made = {name: {m: read(name, n, m).copy() for m in measures} for name, n in sizes.items()}
-        return Sample(made, opened.results(sizes), opened.outdated_by)
+        return Sample(made, opened.results(sizes))
 
 
 def _doubts(
@@ -126,8 +122,11 @@ def _doubts(
     }
     others = []
     for measure in sorted(set().union(*reads.values()) - {*study.measures}):
-        own = {n: m[measure] for n, m in made.replications.items() if np.isfinite(m[measure]).all()}
-        others.append(Results(list(own), {measure: list(own.values())}, paired=made.results.paired))
+        # Only the replications before the first that lacks the measure can have been read.
+        each = {name: own[measure] for name, own in made.replications.items()}
+        each = {name: own[np.isfinite(own).cumprod() > 0] for name, own in each.items()}
+        if each := {name: own for name, own in each.items() if len(own) > 1}:
+            others.append(Results([*each], {measure: [*each.values()]}, paired=made.results.paired))
     about, doubts = Context(made.results, study.question()), dict[str, list[str]]()
     for finding in judge_sample(made.results, about.question, others):
         # The checks of the model itself watch one measure, but concern them all.
@@ -171,25 +170,23 @@ def simulate(
     found = Simulation()
     with naming(f"{paper.source}:"):
         sheet = Sheet(paper)
-        for index, (file, (study, sizes)) in enumerate(_plan(paper, sheet, repeats).items(), 1):
+        plans, stores = _plan(paper, sheet, repeats), {}
+        for index, (file, (study, _)) in enumerate(plans.items(), 1):
+            # The repeats have streams of their own, as the paper may have run this very study.
+            kept, again = work / f"study-{index}", replace(study, name=f"{study.name}: repeats")
+            stores[file] = (study, kept / "own"), (again, kept / "repeats")
+        recheck_together([_store(*own, cores) for both in stores.values() for own in both])
+        for file, (study, sizes) in plans.items():
             claims = [claim for claim in paper.claims.values() if claim.study == file]
-            kept = work / f"study-{index}"
-            own = sample(study, kept / "own", sizes, cores)
-            for claim in claims:
-                with naming(f"claim {claim.id}: its statistic"):
-                    _values(claim, study, sheet, own.replications, 1)  # fail before the long part
-            say(f"{file}: {repeats:,} repeats, {repeats * sum(sizes.values()):,} replications")
-            # Streams of their own, since the printed values may have come from this very study.
-            again = replace(study, name=f"{study.name}: repeats")
-            many = {name: n * repeats for name, n in sizes.items()}
-            made = sample(again, kept / "repeats", many, cores, own.outdated_by)
-            # A change to the model may show in either store alone.
-            if made.outdated_by and not own.outdated_by:
-                own = sample(study, kept / "own", sizes, cores, made.outdated_by)
-            together: dict[int | None, list[Claim]] = {}
+            own = sample(*stores[file][0], sizes, cores)
             for claim in claims:
                 with naming(f"claim {claim.id}: its statistic"):
                     found.own[claim.id] = _values(claim, study, sheet, own.replications, 1).item()
+            say(f"{file}: {repeats:,} repeats, {repeats * sum(sizes.values()):,} replications")
+            made = sample(*stores[file][1], {s: n * repeats for s, n in sizes.items()}, cores)
+            together: dict[int | None, list[Claim]] = {}
+            for claim in claims:
+                with naming(f"claim {claim.id}: its statistic"):
                     found.draws[claim.id] = _values(claim, study, sheet, made.replications, repeats)
                 found.primary[claim.id] = _evidence(claim, study)
                 together.setdefault(claim.replications, []).append(claim)

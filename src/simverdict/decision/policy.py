@@ -24,7 +24,7 @@ TABLE: Mapping[str, Sequence[Rule]] = {
     #                       screen    select    estimate  targets   audit
     "one_run":             (REFUSED,  REFUSED,  REFUSED,  REFUSED,  REFUSED),
     "serial_correlation":  (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
-    "correlated_blocks":   (NOTE,     NOTE,     WITHHELD, WITHHELD, WITHHELD),
+    "correlated_blocks":   (WARNING,  WARNING,  WITHHELD, WITHHELD, WITHHELD),
     "running_total":       (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "parts_of_a_run":      (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "shared_numbers":      (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
@@ -63,8 +63,8 @@ TABLE: Mapping[str, Sequence[Rule]] = {
 # fmt: on
 # A paper's study is run as the paper ran it, and the audit then tests these assumptions.
 _AS_PUBLISHED: Mapping[str, Rule] = {"pooling_fails": WARNING, "pilot_not_normal": NOTE}
-# Copies in a measure that is only shown beside the verdict may be a few true outcomes.
-_IN_SIDE_MEASURE: Mapping[str, Rule] = {"duplicates": WARNING}
+# In a measure that is only shown beside the verdict, these say nothing about the other measures.
+_IN_SIDE_MEASURE: Mapping[str, Rule] = {"duplicates": WARNING, "correlated_blocks": WARNING}
 # These warnings say which tables to trust, which is moot when none can be trusted.
 _MOOT_IF_WITHHELD = ("not_normal", "unequal_variances")
 

@@ -29,6 +29,7 @@ def diagnose(objective: Measure) -> Diagnosis:
     found = [Finding("reading", detail=text) for text in results.warnings]
     for measure in objective.measures:
         found += [*_independence(measure), *variation(measure), *_skewness(measure)]
+    found += _copied_rows(objective, [own for own in found if own.code == "duplicates"])
     checks: list[Check] = []
     if len(objective.names) > 1:
         found += _identical(objective)
@@ -50,6 +51,21 @@ def _independence(measure: Measure) -> list[Finding]:
     copied = duplicates.with_copies(results.values, unseeded="seed_ignored" in known)
     found = [Finding("duplicates", measure.named(copied), measure.name)] if copied else []
     return found + serial.findings(results, copied)
+
+
+def _copied_rows(objective: Measure, copies: Sequence[Finding]) -> Iterator[Finding]:
+    """Find the measures, such as counts, that repeat wherever a measure with `copies` does."""
+    results, known = objective.results, {own.measure for own in copies}
+    for measure in (own for own in objective.measures if copies and own.name not in known):
+        for shown in copies:
+            source, systems = objective.about(shown.measure).results.values, []
+            for i in map(objective.names.index, shown.systems):
+                own = measure.results.values[i]
+                if not measure.constant[i] and duplicates.repeat_together(source[i], own):
+                    systems.append(results.names[i])
+            if systems:
+                yield Finding("duplicates", systems, measure.name)
+                break
 
 
 def variation(measure: Measure) -> Iterator[Finding]:

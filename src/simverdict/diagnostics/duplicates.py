@@ -73,6 +73,14 @@ def repeat_equally(values: Floats) -> bool:
     return not coarse and not _on_lattice(distinct[:_COMPARED])
 
 
+def repeat_together(values: Floats, others: Floats) -> bool:
+    """Whether replications that agree in `values` all agree in `others` too."""
+    if len(values) != len(others):
+        return False
+    _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
+    return bool((others == others[first][inverse]).all())
+
+
 def _resolution(values: Floats) -> float:
     """The relative error of values that may have been printed, or held in single precision."""
     printed = (n for n in range(6, 16) if all(float(f"{v:.{n}g}") == v for v in values.tolist()))

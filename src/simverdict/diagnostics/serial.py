@@ -29,21 +29,25 @@ def findings(results: Results, copied: Sequence[int]) -> list[Finding]:
     Paired systems are tested twice, since a comparison needs only the differences within blocks to
     be independent, but a statement about one system needs its own values to be.
     """
-    own = _tested(results, copied, within_blocks=False)
+    own = _tested(results, copied)
     if not results.paired or len(results.names) == 1:
         return own
-    shared = [replace(one, code="correlated_blocks") for one in own if one.numbers]
-    return _tested(results, copied, within_blocks=True) or shared
+    # A sequential study has a few blocks of all the systems, and many of the last contenders.
+    for blocks in sorted({int(n) for n in np.sort(results.n)[[0, -2]]}):
+        if found := _tested(results, copied, blocks):
+            return found
+    return [replace(one, code="correlated_blocks") for one in own if one.numbers]
 
 
-def _tested(results: Results, copied: Sequence[int], *, within_blocks: bool) -> list[Finding]:
+def _tested(results: Results, copied: Sequence[int], blocks: int = 0) -> list[Finding]:
+    """Test each system's values, or its differences within so many `blocks` if it has them."""
     measure, k = results.measure or "", len(results.names)
-    sizes = np.full(k, results.n.min()) if within_blocks else results.n
     orders = results.row_order.get(measure) or [RowOrder()] * k
-    systems = range(0, k, -(-k // _MOST_SYSTEMS))
+    systems = np.flatnonzero(results.n >= blocks).tolist()
+    systems = systems[:: -(-len(systems) // _MOST_SYSTEMS)]
     series, sorters = [], []
     for i in systems:
-        rows = window(int(sizes[i]), len(systems))
+        rows = window(blocks or len(results.values[i]), len(systems))
         tested = rows if (made := orders[i].made) is None else made[rows]
         series.append(results.values[i][tested])
         sorters.append(None if (other := orders[i].sorted_by) is None else other[tested])
@@ -52,7 +56,7 @@ def _tested(results: Results, copied: Sequence[int], *, within_blocks: bool) -> 
     # A table sorted by one system or output gives the others a trend.
     first = next((v for v, o in zip(series, ordered, strict=True) if o and np.ptp(v) > 0), None)
     sorters = [None if is_log else first if own is None else own for own in sorters]
-    if within_blocks and not all(ordered):
+    if blocks and not all(ordered):
         series = list(series - np.mean(series, axis=0))  # blocks may differ in any way
         ordered = [is_sorted(values) for values in series]
     left_out = {i for i in copied if is_cyclic(results.values[i])}

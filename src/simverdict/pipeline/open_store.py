@@ -39,8 +39,7 @@ class OpenStore:
     kept
         False if the folder is temporary, so that nothing needs recording for a later run.
     outdated_by
-        The files whose change has altered the model. Give those that another store of the same
-        model has found; afterwards it also holds those that this one found.
+        After entry, the files whose change was found to have altered the model.
     """
 
     study: Study
@@ -49,14 +48,11 @@ class OpenStore:
     log: Path
     version: str = ""
     kept: bool = True
-    outdated_by: Sequence[str] = ()
+    outdated_by: Sequence[str] = field(default=(), init=False)
     _noting: bool = field(default=False, repr=False)
     _closing: contextlib.ExitStack = field(default_factory=contextlib.ExitStack, repr=False)
 
     def __enter__(self) -> Self:
-        if self.outdated_by:
-            self.version = versions.current(self.study, self.work / "store")
-            self._give_up(self.outdated_by)
         while not self.version:
             self.version = versions.current(self.study, self.work / "store")
             if changed := untracked_inputs.changed(self.study, self.place):
@@ -75,11 +71,8 @@ class OpenStore:
         if outdated is None:
             print(f"warning: {untracked_inputs.unchecked(changed)}", file=sys.stderr)
         if outdated:
-            self._give_up(changed)
-
-    def _give_up(self, changed: Sequence[str]) -> None:
-        untracked_inputs.give_up(self.place, changed)
-        self.version, self.outdated_by = "", changed
+            untracked_inputs.give_up(self.place, changed)
+            self.version, self.outdated_by = "", changed
 
     def _note_surroundings(self) -> None:
         if self.kept and not self._noting:
@@ -131,3 +124,13 @@ class OpenStore:
             model=next(kind for kind in ("builtin", "python", "command") if kind in study.model),
             draws=known.draws,
         )
+
+
+def recheck_together(stores: Sequence[OpenStore]) -> None:
+    """Open these stores, so that a change which shows in one outdates all that share its model."""
+    with contextlib.ExitStack() as stack:
+        opened = [(stack.enter_context(own), (own.study.home, own.study.model)) for own in stores]
+        for own, model in opened:
+            changed = [name for one, same in opened if same == model for name in one.outdated_by]
+            if changed and own.place.exists():
+                untracked_inputs.give_up(own.place, sorted(set(changed)))

@@ -70,8 +70,11 @@ def _values(found: Finding, about: Context) -> str:
 def _correlated(found: Finding, about: Context) -> str:
     lag = f"lag-1 autocorrelation {found.numbers['autocorrelation']:.2f}"
     fault = f"{_values(found, about)} are serially correlated ({lag})"
-    if found.effect == "note":
-        return f"{fault}, but the differences between the systems within each block are not"
+    if found.code == "correlated_blocks" and found.effect != "withheld":
+        return (
+            f"{fault}, so the interval for a system's own mean does not hold; the differences "
+            "within blocks, on which a comparison rests, show no such correlation"
+        )
     if found.code == "one_run":
         return (
             f"{fault}, like the steps or customers of one run, so they are not independent "
