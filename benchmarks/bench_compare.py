@@ -10,7 +10,9 @@ from pathlib import Path
 import numpy as np
 from harness import Row, cost_of, same
 
-from simverdict import InputError, readers
+from simverdict import readers
+from simverdict.diagnostics.diagnosis import diagnose
+from simverdict.diagnostics.measure import Measure
 
 SYSTEMS = 10
 # The first line printed is the CPU time of start-up, which takes in all that a comparison imports.
@@ -90,14 +92,12 @@ def replications(rng: np.random.Generator) -> np.ndarray:
 
 
 def refusals(what: str, draw: Callable, files: int, target: float, at_most: bool = False) -> Row:
-    """The share of bare arrays that the readers refuse, or give no guarantee."""
+    """The share of bare arrays that are found not to be independent replications."""
     rng, refused = np.random.default_rng(1), 0
     for _ in range(files):
-        try:
-            refused += bool(readers.read(dict(enumerate(draw(rng))), readers.choose()).doubts)
-        except InputError as error:
-            same("serially" in str(error), str(error))
-            refused += 1
+        results = readers.read(dict(enumerate(draw(rng))), readers.choose())
+        codes = {own.code for own in diagnose(Measure(results)).findings}
+        refused += bool(codes & {"one_run", "running_total", "duplicates"})
     return Row(f"refused: {what}", f"{refused:,} / {files:,}", refused / files, target, at_most)
 
 
