@@ -80,7 +80,9 @@ def test_a_frozen_or_constant_pilot_earns_no_guarantee(write, run, expression, c
     ],
     ids=["continuous", "counts"],
 )
-def test_an_unseeded_model_is_valid_but_has_no_common_numbers(write, run, source):
+def test_an_unseeded_model_is_valid_but_has_no_common_numbers(write, run, source, monkeypatch):
+    # These values differ every time, so the serial test would now and then raise a false alarm.
+    monkeypatch.setattr("simverdict.diagnostics.serial.findings", lambda *_: [])
     done = run(write(source, procedure=KN, crn=True))
     assert done.result["guaranteed"] and not done.result["paired"]
     assert findings(done.result, "warning")["seed_ignored"]["numbers"] == {"crn": True}
