@@ -72,9 +72,7 @@ _PLAIN: dict[str, tuple[str, Columns]] = {
 def sections(view: View) -> Iterator[Section]:
     """Those whose assumptions passed are `shown`. A file with no guarantee shows only checks."""
     record = view.record
-    unequal = view.from_file and any(
-        own["code"] == "unequal_variances" for own in record["findings"]
-    )
+    unequal = view.from_file and view.found("unequal_variances")
     pools = ("mcb" in record or "anova" in record) and not unequal
     hidden = {"with_best", "with_control"} if pools else {"mcb", "dunnett", "tukey"}
     void = view.from_file and not view.guaranteed

@@ -40,7 +40,7 @@ def means(view: View) -> Section:
     }
     columns |= {"sd": ("sd", view.amount), **view.limits}
     explanation = view.promise(f"Each mean has its own {view.level} interval.")
-    if any(own["code"] == "correlated_blocks" for own in view.record.get("findings", [])):
+    if view.found("correlated_blocks"):
         explanation = "The interval of each mean is nominal, as the blocks are correlated."
     blue = (
         "Systems in blue could be the best"

@@ -89,6 +89,10 @@ class View:
             return "How precise is the estimate?"
         return f"Which system {'that meets the targets ' * ('targets' in self.record)}is best?"
 
+    def found(self, code: str) -> bool:
+        """Whether there is a finding with this code. Releases up to 0.2.0 stored none."""
+        return any(own["code"] == code for own in self.record.get("findings", []))
+
     def promise(self, text: str) -> str:
         """Return what is said of a table's intervals, if they hold. A spent budget leaves them."""
         withheld = {f["code"] for f in self.record.get("findings", []) if f["effect"] == "withheld"}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -56,6 +57,11 @@ def outcome(case: Case, found: Selected) -> Outcome:
     return Outcome(verdict, tables, findings, pooled=case.pilot.observed)
 
 
+def retrace(select: Callable[[Tape, Settings, str], Selected], case: Case) -> Outcome:
+    """Decide by running a selection again on the stored replications."""
+    return outcome(case, select(StudyTape(case, stored(case)), case.settings, case.direction))
+
+
 def _by_means(tape: Tape, pilot: Floats, size: SampleSize, best: str) -> Selected:
     summary = tape.summary(0, n := np.maximum(size.n, pilot.shape[-1]))
     survivors = size.keep if isinstance(size, ScreenedSize) else None
@@ -88,10 +94,7 @@ def two_stage(size: Size, rank: Rank = _by_means) -> Method:
         survivors = case.where(found.keep) if isinstance(found, ScreenedSize) else None
         return Sizes(replications, found.critical, found.required, survivors=survivors)
 
-    def decide(case: Case) -> Outcome:
-        return outcome(case, select(StudyTape(case, stored(case)), case.settings, case.direction))
-
-    return Method(decide, plan, select=select)
+    return Method(partial(retrace, select), plan, select=select)
 
 
 def _rinott(pilot: Floats, given: Settings, best: str) -> SampleSize:

@@ -10,8 +10,8 @@ from simverdict import procedures
 from simverdict.decision import method
 from simverdict.decision.answer import Sizes
 from simverdict.decision.case import Case
-from simverdict.decision.method import Method, Outcome, Selected, Tape
-from simverdict.decision.methods.selection import outcome
+from simverdict.decision.method import Method, Selected, Tape
+from simverdict.decision.methods.selection import retrace
 from simverdict.decision.registry import Settings
 from simverdict.procedures import KimNelson, Summary
 from simverdict.results import Floats
@@ -34,12 +34,7 @@ def sequential(
         found = select(method.StudyTape(case, fetch), case.settings, case.direction)
         return (found.n * case.batch).tolist()
 
-    def decide(case: Case) -> Outcome:
-        return outcome(
-            case, select(method.StudyTape(case, method.stored(case)), case.settings, case.direction)
-        )
-
-    return Method(decide, plan, rounds, select)
+    return Method(partial(retrace, select), plan, rounds, select)
 
 
 def _kn_start(pilot: Floats, given: Settings, best: str, update: bool) -> KimNelson:
