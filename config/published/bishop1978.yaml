@@ -24,7 +24,7 @@ terms:
   - {id: variances.next, formula: "variance_ranking_probability({k}, {ratio}, {variances.df} + 1)"}
   - {id: variances.errors, formula: "abs({pstar} - {variances.achieved}) / sqrt({pstar} * (1 - {pstar}) / {monte_carlo_replications})"}
 causes:
-  - {location: §III.A, instead: {"ranking({k}, {pstar})": "round(ranking({k}, {pstar}), 1)"}, text: The exact value rounds to it at one decimal.}
+  - {location: §III.A, instead: {"ranking({k}, {pstar})": "round(ranking({k}, {pstar}), 1)"}, text: Rounding the exact value to one decimal gives the published one.}
 claims:
   # The ordering rule
   - {id: order.mean.1, published: "4.0", location: §II, quantity: sample mean of rank 1, formula: "pick(sort({routes.*.mean}), 1)"}

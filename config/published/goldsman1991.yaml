@@ -36,6 +36,10 @@ terms:
   - {id: logged.4, formula: "sum(pick({run_sizes}, [2, 4]) * [{run2.mean.4}, {run4.mean.4}]) / sum(pick({run_sizes}, [2, 4]))"}
   - {id: required.2, formula: "({rinott.h} * {table2.sd.2} / {delta})^2"}
   - {id: required.4, formula: "({rinott.h} * {table2.sd.4} / {delta})^2"}
+  - id: table2.pooled_sd
+    location: Table 2
+    quantity: pooled S of Rinott's pilot
+    formula: "sqrt(mean({table2.sd.*}^2))"
   - {id: table3.variation, formula: "{table3.se.*} * sqrt({rinott_batch} * printed({table2.size.*})) / {table3.mean.*}"}
   - {id: table4.df, formula: "{systems} * ({mcb_pilot} - 1)"}
   - {id: table4.allowance, formula: "{table4.upper.1} - {table4.diff.1}"}
@@ -66,7 +70,81 @@ terms:
   - {id: cost.rinott, formula: "{rinott_batch} * sum(printed({table2.size.*}))"}
   - {id: cost.mcb, formula: "{systems} * ({mcb.pilot.replications} + {mcb.replications})"}
 causes:
-  - {location: Table 2, instead: {"ceil(": "round("}, text: "Rounding to the nearest whole number, in place of up, gives all four sizes."}
+  - {location: Table 2, instead: {"ceil(": "round("}, text: "Rounding to the nearest whole number, instead of up, gives all four sizes."}
+tables:
+  - id: table1
+    location: Table 1
+    title: The overnight run of the interactive analysis
+    published:
+      - [System, "1", "2", "3", "4"]
+      - [Mean, "110762", "103265", "93968", "7994"]
+      - [Standard error, "5757", "4622", "5226", "538"]
+    rows:
+      Mean: {id: "table1.mean.{column}", quantity: "overnight mean of system {column}"}
+      Standard error: {id: "table1.se.{column}", quantity: "overnight standard error of system {column}"}
+    columns:
+      "4": {missing: "The authors report an input error in this run, and do not give the faulty input."}
+  - id: table2
+    location: Table 2
+    title: The pilot of Rinott's procedure
+    published:
+      - [System, "1", "2", "3", "4"]
+      - [Mean, "108286", "107686", "96167.7", "89747.9"]
+      - [S, "29157.3", "24289.9", "25319.5", "20810.8"]
+      - [Standard error, "6519.8", "5431.4", "5661.6", "4653.4"]
+      - [Batches needed, "699", "485", "527", "356"]
+    rows:
+      Mean: {id: "table2.mean.{column}", quantity: "pilot mean of system {column}"}
+      S: {id: "table2.sd.{column}", quantity: "pilot standard deviation of system {column}"}
+      Standard error: {id: "table2.se.{column}", quantity: "pilot standard error of system {column}", value: "{table2.sd.column} / sqrt({rinott_pilot})"}
+      Batches needed: {id: "table2.size.{column}", kind: size, quantity: "macroreplications required of system {column}", value: "ceil(({rinott.h} * {table2.sd.column} / {delta})^2)"}
+    except:
+      table2.size.2: {remark: "Before it is rounded up, the formula gives {required.2:.3f}."}
+      table2.size.4: {remark: "Before it is rounded up, the formula gives {required.4:.3f}."}
+  - id: table3
+    location: Table 3
+    title: The production run of Rinott's procedure
+    published:
+      - [System, "1", "2", "3", "4"]
+      - [Mean, "110816.5", "106411.8", "99093.1", "86568.9"]
+      - [Standard error, "872.0", "1046.5", "894.2", "985.8"]
+    rows:
+      Mean: {id: "table3.mean.{column}", quantity: "production mean of system {column}"}
+      Standard error: {id: "table3.se.{column}", quantity: "production standard error of system {column}"}
+  - id: table4
+    location: Table 4
+    title: MCB on the pilot
+    published:
+      - [System, Lower limit, Difference from the best other system, Upper limit]
+      - ["1", "-11349", "7091", "25530"]
+      - ["2", "-31242", "-12802", "5638"]
+      - ["3", "-25530", "-7091", "11349"]
+      - ["4", "-36172", "-17732", "708"]
+    columns:
+      Lower limit: {id: "table4.lower.{row}", quantity: "lower limit for system {row}", value: "min(0, {table4.diff.row} - {table4.allowance})"}
+      Difference from the best other system: {id: "table4.diff.{row}", quantity: "system {row} minus the best other system"}
+      Upper limit: {id: "table4.upper.{row}", quantity: "upper limit for system {row}", value: "max(0, {table4.diff.row} + {table4.allowance})"}
+    except:
+      table4.diff.1: "-max({table4.diff.2}, {table4.diff.3}, {table4.diff.4})"
+      table4.upper.1: {missing: "This limit gives the pooled S, which is tested in its place. The table's other limits are recomputed from it."}
+  - id: table5
+    location: Table 5
+    title: MCB on the production run
+    published:
+      - [System, Lower limit, Difference from the best other system, Upper limit]
+      - ["1", "0", "5288", "8284"]
+      - ["2", "-8284", "-5288", "0"]
+      - ["3", "-12747", "-9751", "0"]
+      - ["4", "-25409", "-22675", "0"]
+    columns:
+      Lower limit: {id: "table5.lower.{row}", quantity: "lower limit for system {row}", value: "min(0, {table5.diff.row} - {table5.allowance})"}
+      Difference from the best other system: {id: "table5.diff.{row}", quantity: "system {row} minus the best other system"}
+      Upper limit: {id: "table5.upper.{row}", quantity: "upper limit for system {row}", value: "max(0, {table5.diff.row} + {table5.allowance})"}
+    except:
+      table5.diff.1: "-max({table5.diff.2}, {table5.diff.3}, {table5.diff.4})"
+      table5.upper.1: {missing: "This limit gives the pooled S, which is tested in its place. The table's other limits are recomputed from it."}
+      table5.lower.4: "min(0, {table5.diff.4} - {table5.d} * {table5.pooled_sd} * {table5.root.4})"
+      table5.upper.4: "max(0, {table5.diff.4} + {table5.d.4} * {table5.pooled_sd} * {table5.root.4})"
 claims:
   # The example
   - id: example.days
@@ -158,22 +236,6 @@ claims:
     evidence: extension
     formula: "{projection.days} * {projection.df} / chi2_quantile((1 - {typical_levels.1}) / 2, {projection.df})"
     remark: "The paper states no level, so this is the limit at its lowest usual one, {typical_levels.1:.0%}. On {projection.df} degrees of freedom the printed range has {projection.confidence:.0%} confidence."
-  - {id: table1.mean.1, published: "110762", location: Table 1, quantity: overnight mean of system 1}
-  - {id: table1.mean.2, published: "103265", location: Table 1, quantity: overnight mean of system 2}
-  - {id: table1.mean.3, published: "93968", location: Table 1, quantity: overnight mean of system 3}
-  - id: table1.mean.4
-    published: "7994"
-    location: Table 1
-    quantity: overnight mean of system 4
-    missing: "The authors report an input error in this run, and do not give the faulty input."
-  - {id: table1.se.1, published: "5757", location: Table 1, quantity: overnight standard error of system 1}
-  - {id: table1.se.2, published: "4622", location: Table 1, quantity: overnight standard error of system 2}
-  - {id: table1.se.3, published: "5226", location: Table 1, quantity: overnight standard error of system 3}
-  - id: table1.se.4
-    published: "538"
-    location: Table 1
-    quantity: overnight standard error of system 4
-    missing: "The authors report an input error in this run, and do not give the faulty input."
   - id: table1.digits.1
     published: "11.1e4"
     location: §2.3
@@ -286,60 +348,6 @@ claims:
     location: §3.3.2
     quantity: hours within which the pilot finished
     missing: A timing on the authors' own machine and program.
-  - {id: table2.mean.1, published: "108286", location: Table 2, quantity: pilot mean of system 1}
-  - {id: table2.mean.2, published: "107686", location: Table 2, quantity: pilot mean of system 2}
-  - {id: table2.mean.3, published: "96167.7", location: Table 2, quantity: pilot mean of system 3}
-  - {id: table2.mean.4, published: "89747.9", location: Table 2, quantity: pilot mean of system 4}
-  - {id: table2.sd.1, published: "29157.3", location: Table 2, quantity: pilot standard deviation of system 1}
-  - {id: table2.sd.2, published: "24289.9", location: Table 2, quantity: pilot standard deviation of system 2}
-  - {id: table2.sd.3, published: "25319.5", location: Table 2, quantity: pilot standard deviation of system 3}
-  - {id: table2.sd.4, published: "20810.8", location: Table 2, quantity: pilot standard deviation of system 4}
-  - id: table2.se.1
-    published: "6519.8"
-    location: Table 2
-    quantity: pilot standard error of system 1
-    formula: "{table2.sd.1} / sqrt({rinott_pilot})"
-  - id: table2.se.2
-    published: "5431.4"
-    location: Table 2
-    quantity: pilot standard error of system 2
-    formula: "{table2.sd.2} / sqrt({rinott_pilot})"
-  - id: table2.se.3
-    published: "5661.6"
-    location: Table 2
-    quantity: pilot standard error of system 3
-    formula: "{table2.sd.3} / sqrt({rinott_pilot})"
-  - id: table2.se.4
-    published: "4653.4"
-    location: Table 2
-    quantity: pilot standard error of system 4
-    formula: "{table2.sd.4} / sqrt({rinott_pilot})"
-  - id: table2.size.1
-    published: "699"
-    kind: size
-    location: Table 2
-    quantity: macroreplications required of system 1
-    formula: "ceil(({rinott.h} * {table2.sd.1} / {delta})^2)"
-  - id: table2.size.2
-    published: "485"
-    kind: size
-    location: Table 2
-    quantity: macroreplications required of system 2
-    formula: "ceil(({rinott.h} * {table2.sd.2} / {delta})^2)"
-    remark: "Before it is rounded up, the formula gives {required.2:.3f}."
-  - id: table2.size.3
-    published: "527"
-    kind: size
-    location: Table 2
-    quantity: macroreplications required of system 3
-    formula: "ceil(({rinott.h} * {table2.sd.3} / {delta})^2)"
-  - id: table2.size.4
-    published: "356"
-    kind: size
-    location: Table 2
-    quantity: macroreplications required of system 4
-    formula: "ceil(({rinott.h} * {table2.sd.4} / {delta})^2)"
-    remark: "Before it is rounded up, the formula gives {required.4:.3f}."
   - {id: rinott.normal, published: "yes", kind: statement, location: §3.3.2, quantity: all four pilots pass the Shapiro–Wilk test}
   - id: rinott.screen
     published: "yes"
@@ -376,14 +384,6 @@ claims:
     location: §3.3.3
     quantity: days within which production finished
     missing: A timing on the authors' own machine and program.
-  - {id: table3.mean.1, published: "110816.5", location: Table 3, quantity: production mean of system 1}
-  - {id: table3.mean.2, published: "106411.8", location: Table 3, quantity: production mean of system 2}
-  - {id: table3.mean.3, published: "99093.1", location: Table 3, quantity: production mean of system 3}
-  - {id: table3.mean.4, published: "86568.9", location: Table 3, quantity: production mean of system 4}
-  - {id: table3.se.1, published: "872.0", location: Table 3, quantity: production standard error of system 1}
-  - {id: table3.se.2, published: "1046.5", location: Table 3, quantity: production standard error of system 2}
-  - {id: table3.se.3, published: "894.2", location: Table 3, quantity: production standard error of system 3}
-  - {id: table3.se.4, published: "985.8", location: Table 3, quantity: production standard error of system 4}
   - id: rinott.selected
     published: "1"
     kind: conclusion
@@ -433,54 +433,6 @@ claims:
   - {id: mcb.pilot.least_variable, published: "4", kind: statement, location: §4.4.2, quantity: the least variable system in the pilot}
   - {id: mcb.pilot.variance_ratio, published: "2.5", reading: about, location: §4.4.2, quantity: largest pilot variance over the smallest}
   - {id: mcb.pilot.batched_normal, published: "yes", kind: statement, location: §4.4.2, quantity: the pilot's batch means looked more normal}
-  - id: table4.lower.1
-    published: "-11349"
-    location: Table 4
-    quantity: lower limit for system 1
-    formula: "min(0, {table4.diff.1} - {table4.allowance})"
-  - id: table4.diff.1
-    published: "7091"
-    location: Table 4
-    quantity: system 1 less the best other
-    formula: "-max({table4.diff.2}, {table4.diff.3}, {table4.diff.4})"
-  - id: table4.upper.1
-    published: "25530"
-    location: Table 4
-    quantity: upper limit for system 1
-    missing: "It gives the pooled S, which is tested in its place, and from which the table's other limits are recomputed."
-  - id: table4.lower.2
-    published: "-31242"
-    location: Table 4
-    quantity: lower limit for system 2
-    formula: "min(0, {table4.diff.2} - {table4.allowance})"
-  - {id: table4.diff.2, published: "-12802", location: Table 4, quantity: system 2 less the best other}
-  - id: table4.upper.2
-    published: "5638"
-    location: Table 4
-    quantity: upper limit for system 2
-    formula: "max(0, {table4.diff.2} + {table4.allowance})"
-  - id: table4.lower.3
-    published: "-25530"
-    location: Table 4
-    quantity: lower limit for system 3
-    formula: "min(0, {table4.diff.3} - {table4.allowance})"
-  - {id: table4.diff.3, published: "-7091", location: Table 4, quantity: system 3 less the best other}
-  - id: table4.upper.3
-    published: "11349"
-    location: Table 4
-    quantity: upper limit for system 3
-    formula: "max(0, {table4.diff.3} + {table4.allowance})"
-  - id: table4.lower.4
-    published: "-36172"
-    location: Table 4
-    quantity: lower limit for system 4
-    formula: "min(0, {table4.diff.4} - {table4.allowance})"
-  - {id: table4.diff.4, published: "-17732", location: Table 4, quantity: system 4 less the best other}
-  - id: table4.upper.4
-    published: "708"
-    location: Table 4
-    quantity: upper limit for system 4
-    formula: "max(0, {table4.diff.4} + {table4.allowance})"
   - id: mcb.pilot.leader
     published: "1"
     kind: statement
@@ -564,12 +516,15 @@ claims:
     kind: count
     location: §4.4.3
     quantity: batches of systems 1 to 3 after rebatching
+    evidence: extension
     formula: "{mcb_batches} / round(2 * {rebatch.ratio})"
+    remark: The paper gives no rule for this. Ours merges system 4's batches in pairs, and the others' in proportion to their variance.
   - id: rebatch.last
     published: "150"
     kind: count
     location: §4.4.3
     quantity: batches of system 4 after rebatching
+    evidence: extension
     formula: "{mcb_batches} / round({mcb_batches} / {rebatch.rest} / {rebatch.ratio})"
   - {id: bartlett.rebatched, published: "1.03", location: §4.4.3, quantity: Bartlett's statistic after rebatching}
   - id: bartlett.rebatched.significant
@@ -578,54 +533,6 @@ claims:
     location: §4.4.3
     quantity: the statistic after rebatching is significant
     formula: "{bartlett.rebatched} > chi2_quantile(1 - {alpha}, {bartlett.df})"
-  - id: table5.lower.1
-    published: "0"
-    location: Table 5
-    quantity: lower limit for system 1
-    formula: "min(0, {table5.diff.1} - {table5.allowance})"
-  - id: table5.diff.1
-    published: "5288"
-    location: Table 5
-    quantity: system 1 less the best other
-    formula: "-max({table5.diff.2}, {table5.diff.3}, {table5.diff.4})"
-  - id: table5.upper.1
-    published: "8284"
-    location: Table 5
-    quantity: upper limit for system 1
-    missing: "It gives the pooled S, which is tested in its place, and from which the table's other limits are recomputed."
-  - id: table5.lower.2
-    published: "-8284"
-    location: Table 5
-    quantity: lower limit for system 2
-    formula: "min(0, {table5.diff.2} - {table5.allowance})"
-  - {id: table5.diff.2, published: "-5288", location: Table 5, quantity: system 2 less the best other}
-  - id: table5.upper.2
-    published: "0"
-    location: Table 5
-    quantity: upper limit for system 2
-    formula: "max(0, {table5.diff.2} + {table5.allowance})"
-  - id: table5.lower.3
-    published: "-12747"
-    location: Table 5
-    quantity: lower limit for system 3
-    formula: "min(0, {table5.diff.3} - {table5.allowance})"
-  - {id: table5.diff.3, published: "-9751", location: Table 5, quantity: system 3 less the best other}
-  - id: table5.upper.3
-    published: "0"
-    location: Table 5
-    quantity: upper limit for system 3
-    formula: "max(0, {table5.diff.3} + {table5.allowance})"
-  - id: table5.lower.4
-    published: "-25409"
-    location: Table 5
-    quantity: lower limit for system 4
-    formula: "min(0, {table5.diff.4} - {table5.d} * {table5.pooled_sd} * {table5.root.4})"
-  - {id: table5.diff.4, published: "-22675", location: Table 5, quantity: system 4 less the best other}
-  - id: table5.upper.4
-    published: "0"
-    location: Table 5
-    quantity: upper limit for system 4
-    formula: "max(0, {table5.diff.4} + {table5.d.4} * {table5.pooled_sd} * {table5.root.4})"
   - id: mcb.selected
     published: "1"
     kind: conclusion

@@ -59,39 +59,91 @@ terms:
 causes:
   - location: F-test
     instead: {"{alpha}, {k} - 1, {df}": "{alpha}, {k}, inf"}
-    text: "It is the value for {k} and ∞ degrees of freedom, not {table4.df.between} and {df}."
-  - {location: Tukey's method, instead: {"tukey({k}, {df}": "tukey({k}, inf"}, text: It is the value for ∞ degrees of freedom.}
+    text: "The published value is that for {k} and ∞ degrees of freedom, but the test has {table4.df.between} and {df}."
+  - {location: Tukey's method, instead: {"tukey({k}, {df}": "tukey({k}, inf"}, text: The published value is that for ∞ degrees of freedom.}
   - location: Dunnett's method
     instead: {"{df}": "inf", "sides=2": "sides=1"}
-    text: "It is the one-sided constant for ∞ degrees of freedom, used in two-sided intervals."
-  - {location: Multiple rankings, instead: {"bds({k}": "bds(3"}, text: "It is the value for 3 systems, not {k}."}
+    text: "The published value is the one-sided constant for ∞ degrees of freedom, but the intervals are two-sided."
+  - {location: Multiple rankings, instead: {"bds({k}": "bds(3"}, text: "The published value is that for 3 systems, but there are {k}."}
+tables:
+  - id: table1
+    location: Table I
+    title: The plans' rates a day, total cost and steady-state profit
+    published:
+      - [Plan, Demand, Proc. 1, Proc. 2, Proc. 3, Proc. 4, Cost, Profit]
+      - [I, "{plans.I.demand:.2f}", "{plans.I.service.1:.2f}", "{plans.I.service.2:.2f}", "{plans.I.service.3:.2f}", "{plans.I.service.4:.2f}", "{plans.I.cost}", "$2918.64"]
+      - [II, "{plans.II.demand:.2f}", "{plans.II.service.1:.2f}", "{plans.II.service.2:.2f}", "{plans.II.service.3:.2f}", "{plans.II.service.4:.2f}", "{plans.II.cost}", "$2918.64"]
+      - [III, "{plans.III.demand:.2f}", "{plans.III.service.1:.2f}", "{plans.III.service.2:.2f}", "{plans.III.service.3:.2f}", "{plans.III.service.4:.2f}", "{plans.III.cost}", "$2704.00"]
+      - [IV, "{plans.IV.demand:.2f}", "{plans.IV.service.1:.2f}", "{plans.IV.service.2:.2f}", "{plans.IV.service.3:.2f}", "{plans.IV.service.4:.2f}", "{plans.IV.cost}", "$3285.00"]
+      - [V, "{plans.V.demand:.2f}", "{plans.V.service.1:.2f}", "{plans.V.service.2:.2f}", "{plans.V.service.3:.2f}", "{plans.V.service.4:.2f}", "{plans.V.cost}", "$3147.50"]
+    columns:
+      Profit:
+        id: "table1.profit.{row}"
+        location: Tables I and II
+        quantity: "steady-state profit of plan {row}"
+        value: "{price} * ({plans.row.demand} * {horizon} - sum({plans.row.demand} / ({plans.row.service} - {plans.row.demand}))) - {plans.row.cost}"
+  - id: table2
+    location: Table II
+    title: Profit by the steady-state formula and by simulation
+    published:
+      - [Plan, Expected profit, Sample mean, Standard deviation]
+      - [I, "{table1.profit.I}", "2976.40", "175.83"]
+      - [II, "{table1.profit.II}", "2992.30", "202.20"]
+      - [III, "{table1.profit.III}", "2675.20", "250.51"]
+      - [IV, "{table1.profit.IV}", "3265.30", "221.81"]
+      - [V, "{table1.profit.V}", "3131.90", "277.04"]
+    columns:
+      Sample mean: {id: "table2.mean.{row}", quantity: "mean profit of plan {row}"}
+      Standard deviation: {id: "table2.sd.{row}", quantity: "standard deviation of profit of plan {row}"}
+  - id: interval
+    location: "99% intervals"
+    title: Confidence limits for each plan's mean profit
+    published:
+      - [Plan, Lower limit, Upper limit]
+      - [I, "2912", "3040"]
+      - [II, "2918", "3065"]
+      - [III, "2584", "2766"]
+      - [IV, "3185", "3345"]
+      - [V, "3031", "3233"]
+    columns:
+      Lower limit: {id: "interval.lower.{row}", quantity: "lower limit for plan {row}", value: "{table2.mean.row} - {z} * {table2.sd.row} / sqrt({replications})"}
+      Upper limit: {id: "interval.upper.{row}", quantity: "upper limit for plan {row}", value: "{table2.mean.row} + {z} * {table2.sd.row} / sqrt({replications})"}
+  - id: table4
+    location: Table IV
+    title: Analysis of variance
+    published:
+      - [Source, Sum of squares, Degrees of freedom, Mean square]
+      - [Between plans, "{table4.ss.between}", "{table4.df.between}", "{table4.ms.between}"]
+      - [Error, "{table4.ss.error}", "{table4.df.error}", "{table4.ms.error}"]
+      - [Total, "{table4.ss.total}", "{table4.df.total}"]
+  - id: table5
+    location: Table V
+    title: The row's mean profit minus the column's
+    published:
+      - [Plan, II, III, IV, V]
+      - [I, "-15.9", "301.2*", "-288.9*", "-155.5*"]
+      - [II, "", "317.1*", "-273.0*", "-139.6*"]
+      - [III, "", "", "-590.1*", "-456.7*"]
+      - [IV, "", "", "", "-133.4*"]
+    cells:
+      id: "table5.diff.{row}-{column}"
+      quantity: "plan {row} − plan {column}"
+      value: "{table2.mean.row} - {table2.mean.column}"
+      star: {id: "table5.star.{row}-{column}", value: "abs({table5.diff.row-column}) > {tukey.allowance}"}
+  - id: table6
+    location: Table VI
+    title: Each plan's mean profit minus that of plan I, the control
+    published:
+      - [Plan, II, III, IV, V]
+      - [Difference, "15.9", "-301.2", "288.9*", "155.5*"]
+    cells:
+      id: "table6.diff.{column}"
+      quantity: "plan {column} − control"
+      value: "{table2.mean.column} - {table2.mean.I}"
+      star: {id: "table6.star.{column}", value: "abs({table6.diff.column}) > {dunnett.allowance}"}
+    except:
+      table6.star.III: {remark: "The difference is {table6.diff.III}, and the paper's own allowance is {dunnett.allowance}."}
 claims:
-  # Table I
-  - id: table1.profit.I
-    published: "2918.64"
-    location: Tables I and II
-    quantity: steady-state profit of plan I
-    formula: "{price} * ({plans.I.demand} * {horizon} - sum({plans.I.demand} / ({plans.I.service} - {plans.I.demand}))) - {plans.I.cost}"
-  - id: table1.profit.II
-    published: "2918.64"
-    location: Tables I and II
-    quantity: steady-state profit of plan II
-    formula: "{price} * ({plans.II.demand} * {horizon} - sum({plans.II.demand} / ({plans.II.service} - {plans.II.demand}))) - {plans.II.cost}"
-  - id: table1.profit.III
-    published: "2704.00"
-    location: Tables I and II
-    quantity: steady-state profit of plan III
-    formula: "{price} * ({plans.III.demand} * {horizon} - sum({plans.III.demand} / ({plans.III.service} - {plans.III.demand}))) - {plans.III.cost}"
-  - id: table1.profit.IV
-    published: "3285.00"
-    location: Tables I and II
-    quantity: steady-state profit of plan IV
-    formula: "{price} * ({plans.IV.demand} * {horizon} - sum({plans.IV.demand} / ({plans.IV.service} - {plans.IV.demand}))) - {plans.IV.cost}"
-  - id: table1.profit.V
-    published: "3147.50"
-    location: Tables I and II
-    quantity: steady-state profit of plan V
-    formula: "{price} * ({plans.V.demand} * {horizon} - sum({plans.V.demand} / ({plans.V.service} - {plans.V.demand}))) - {plans.V.cost}"
   # Sample size
   - id: size.low
     published: "20"
@@ -107,68 +159,7 @@ claims:
     quantity: replications for the F-test's power at the higher σ
     formula: "f_sample_size({k}, {effect.high}, {alpha}, {power})"
     remark: "The paper read it from a chart; its power is {achieved.power.high:.3f}."
-  # Table II
-  - {id: table2.mean.I, published: "2976.40", location: Table II, quantity: mean profit of plan I}
-  - {id: table2.mean.II, published: "2992.30", location: Table II, quantity: mean profit of plan II}
-  - {id: table2.mean.III, published: "2675.20", location: Table II, quantity: mean profit of plan III}
-  - {id: table2.mean.IV, published: "3265.30", location: Table II, quantity: mean profit of plan IV}
-  - {id: table2.mean.V, published: "3131.90", location: Table II, quantity: mean profit of plan V}
-  - {id: table2.sd.I, published: "175.83", location: Table II, quantity: standard deviation of profit of plan I}
-  - {id: table2.sd.II, published: "202.20", location: Table II, quantity: standard deviation of profit of plan II}
-  - {id: table2.sd.III, published: "250.51", location: Table II, quantity: standard deviation of profit of plan III}
-  - {id: table2.sd.IV, published: "221.81", location: Table II, quantity: standard deviation of profit of plan IV}
-  - {id: table2.sd.V, published: "277.04", location: Table II, quantity: standard deviation of profit of plan V}
   # Intervals for the means
-  - id: interval.lower.I
-    published: "2912"
-    location: "99% intervals"
-    quantity: lower limit for plan I
-    formula: "{table2.mean.I} - {z} * {table2.sd.I} / sqrt({replications})"
-  - id: interval.upper.I
-    published: "3040"
-    location: "99% intervals"
-    quantity: upper limit for plan I
-    formula: "{table2.mean.I} + {z} * {table2.sd.I} / sqrt({replications})"
-  - id: interval.lower.II
-    published: "2918"
-    location: "99% intervals"
-    quantity: lower limit for plan II
-    formula: "{table2.mean.II} - {z} * {table2.sd.II} / sqrt({replications})"
-  - id: interval.upper.II
-    published: "3065"
-    location: "99% intervals"
-    quantity: upper limit for plan II
-    formula: "{table2.mean.II} + {z} * {table2.sd.II} / sqrt({replications})"
-  - id: interval.lower.III
-    published: "2584"
-    location: "99% intervals"
-    quantity: lower limit for plan III
-    formula: "{table2.mean.III} - {z} * {table2.sd.III} / sqrt({replications})"
-  - id: interval.upper.III
-    published: "2766"
-    location: "99% intervals"
-    quantity: upper limit for plan III
-    formula: "{table2.mean.III} + {z} * {table2.sd.III} / sqrt({replications})"
-  - id: interval.lower.IV
-    published: "3185"
-    location: "99% intervals"
-    quantity: lower limit for plan IV
-    formula: "{table2.mean.IV} - {z} * {table2.sd.IV} / sqrt({replications})"
-  - id: interval.upper.IV
-    published: "3345"
-    location: "99% intervals"
-    quantity: upper limit for plan IV
-    formula: "{table2.mean.IV} + {z} * {table2.sd.IV} / sqrt({replications})"
-  - id: interval.lower.V
-    published: "3031"
-    location: "99% intervals"
-    quantity: lower limit for plan V
-    formula: "{table2.mean.V} - {z} * {table2.sd.V} / sqrt({replications})"
-  - id: interval.upper.V
-    published: "3233"
-    location: "99% intervals"
-    quantity: upper limit for plan V
-    formula: "{table2.mean.V} + {z} * {table2.sd.V} / sqrt({replications})"
   - id: interval.cover
     published: "yes"
     kind: statement
@@ -200,9 +191,7 @@ claims:
     kind: statement
     location: Assumptions
     quantity: the differences between the variances are slight
-    evidence: extension
-    formula: "{bartlett.p} >= {alpha}"
-    remark: "Taking “slight” to mean that Bartlett's test cannot see them: on Table II it gives {bartlett:.2f} (p = {bartlett.p:.3f}), and the largest variance is {variance.ratio:.2f} times the smallest."
+    remark: "The differences are real, though: in Table II the largest variance is {variance.ratio:.2f} times the smallest, and Bartlett's test gives p = {bartlett.p:.3f}."
   - {id: assume.histograms, published: "yes", kind: statement, location: Assumptions, quantity: histograms showed profit to be about normal}
   - id: robust.variances
     published: "yes"
@@ -273,7 +262,7 @@ claims:
     formula: "{f.statistic} > f_quantile(1 - {strict_alpha}, {k} - 1, {df})"
   - {id: robust.kruskal, published: "yes", kind: statement, location: F-test, quantity: Kruskal and Wallis's test is more robust than the F-test}
   - {id: crn.sharper, published: "yes", kind: statement, location: Footnote 10, quantity: common random numbers would have sharpened the analysis}
-  # Tukey's comparisons and Table V
+  # Tukey's comparisons
   - id: unadjusted.sinks
     published: "yes"
     kind: statement
@@ -294,76 +283,6 @@ claims:
     location: Tukey's method
     quantity: probability that all Tukey's intervals hold
     formula: "1 - tukey_sf({tukey.q}, {k}, {df})"
-  - {id: table5.diff.I-II, published: "-15.9", location: Table V, quantity: plan I − plan II, formula: "{table2.mean.I} - {table2.mean.II}"}
-  - {id: table5.diff.I-III, published: "301.2", location: Table V, quantity: plan I − plan III, formula: "{table2.mean.I} - {table2.mean.III}"}
-  - {id: table5.diff.I-IV, published: "-288.9", location: Table V, quantity: plan I − plan IV, formula: "{table2.mean.I} - {table2.mean.IV}"}
-  - {id: table5.diff.I-V, published: "-155.5", location: Table V, quantity: plan I − plan V, formula: "{table2.mean.I} - {table2.mean.V}"}
-  - {id: table5.diff.II-III, published: "317.1", location: Table V, quantity: plan II − plan III, formula: "{table2.mean.II} - {table2.mean.III}"}
-  - {id: table5.diff.II-IV, published: "-273.0", location: Table V, quantity: plan II − plan IV, formula: "{table2.mean.II} - {table2.mean.IV}"}
-  - {id: table5.diff.II-V, published: "-139.6", location: Table V, quantity: plan II − plan V, formula: "{table2.mean.II} - {table2.mean.V}"}
-  - {id: table5.diff.III-IV, published: "-590.1", location: Table V, quantity: plan III − plan IV, formula: "{table2.mean.III} - {table2.mean.IV}"}
-  - {id: table5.diff.III-V, published: "-456.7", location: Table V, quantity: plan III − plan V, formula: "{table2.mean.III} - {table2.mean.V}"}
-  - {id: table5.diff.IV-V, published: "-133.4", location: Table V, quantity: plan IV − plan V, formula: "{table2.mean.IV} - {table2.mean.V}"}
-  - id: table5.star.I-II
-    published: "no star"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan I − plan II
-    formula: '"*" if abs({table5.diff.I-II}) > {tukey.allowance} else "no star"'
-  - id: table5.star.I-III
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan I − plan III
-    formula: '"*" if abs({table5.diff.I-III}) > {tukey.allowance} else "no star"'
-  - id: table5.star.I-IV
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan I − plan IV
-    formula: '"*" if abs({table5.diff.I-IV}) > {tukey.allowance} else "no star"'
-  - id: table5.star.I-V
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan I − plan V
-    formula: '"*" if abs({table5.diff.I-V}) > {tukey.allowance} else "no star"'
-  - id: table5.star.II-III
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan II − plan III
-    formula: '"*" if abs({table5.diff.II-III}) > {tukey.allowance} else "no star"'
-  - id: table5.star.II-IV
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan II − plan IV
-    formula: '"*" if abs({table5.diff.II-IV}) > {tukey.allowance} else "no star"'
-  - id: table5.star.II-V
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan II − plan V
-    formula: '"*" if abs({table5.diff.II-V}) > {tukey.allowance} else "no star"'
-  - id: table5.star.III-IV
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan III − plan IV
-    formula: '"*" if abs({table5.diff.III-IV}) > {tukey.allowance} else "no star"'
-  - id: table5.star.III-V
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan III − plan V
-    formula: '"*" if abs({table5.diff.III-V}) > {tukey.allowance} else "no star"'
-  - id: table5.star.IV-V
-    published: "*"
-    kind: conclusion
-    location: Table V
-    quantity: significance of plan IV − plan V
-    formula: '"*" if abs({table5.diff.IV-V}) > {tukey.allowance} else "no star"'
   - {id: contrasts.covered, published: "yes", kind: statement, location: Tukey's method, quantity: linear contrasts are covered at the same level}
   - id: contrasts.scheffe
     published: "yes"
@@ -373,11 +292,11 @@ claims:
     evidence: extension
     formula: "all({contrast.*.scheffe} < {contrast.*.tukey})"
     remark: "Judged on the paper's two example contrasts, whose allowances are {contrast.1.scheffe:.0f} and {contrast.2.scheffe:.0f} by Scheffé, and {contrast.1.tukey:.0f} and {contrast.2.tukey:.0f} by Tukey."
-  # Dunnett's comparisons and Table VI
+  # Dunnett's comparisons
   - id: dunnett.d
     published: "2.16"
     location: Dunnett's method
-    quantity: Dunnett's two-sided d
+    quantity: Dunnett's two-sided constant d
     formula: "dunnett({k}, {df}, 1 - {alpha}, sides=2)"
   - id: dunnett.allowance
     published: "98.4"
@@ -390,42 +309,13 @@ claims:
     location: Dunnett's method
     quantity: probability that all Dunnett's intervals hold
     formula: "1 - dunnett_sf({dunnett.d}, {k}, {df})"
-  - {id: table6.diff.II, published: "15.9", location: Table VI, quantity: plan II − control, formula: "{table2.mean.II} - {table2.mean.I}"}
-  - {id: table6.diff.III, published: "-301.2", location: Table VI, quantity: plan III − control, formula: "{table2.mean.III} - {table2.mean.I}"}
-  - {id: table6.diff.IV, published: "288.9", location: Table VI, quantity: plan IV − control, formula: "{table2.mean.IV} - {table2.mean.I}"}
-  - {id: table6.diff.V, published: "155.5", location: Table VI, quantity: plan V − control, formula: "{table2.mean.V} - {table2.mean.I}"}
-  - id: table6.star.II
-    published: "no star"
-    kind: conclusion
-    location: Table VI
-    quantity: significance of plan II − control
-    formula: '"*" if abs({table6.diff.II}) > {dunnett.allowance} else "no star"'
-  - id: table6.star.III
-    published: "no star"
-    kind: conclusion
-    location: Table VI
-    quantity: significance of plan III − control
-    formula: '"*" if abs({table6.diff.III}) > {dunnett.allowance} else "no star"'
-    remark: "The difference is {table6.diff.III}, against the paper's own allowance of {dunnett.allowance}."
-  - id: table6.star.IV
-    published: "*"
-    kind: conclusion
-    location: Table VI
-    quantity: significance of plan IV − control
-    formula: '"*" if abs({table6.diff.IV}) > {dunnett.allowance} else "no star"'
-  - id: table6.star.V
-    published: "*"
-    kind: conclusion
-    location: Table VI
-    quantity: significance of plan V − control
-    formula: '"*" if abs({table6.diff.V}) > {dunnett.allowance} else "no star"'
   # Selection by Bechhofer, Dunnett and Sobel's procedure
   - id: bds.h
     published: "1.58"
     location: Multiple rankings
     quantity: selection constant h
     formula: "bds({k}, {df}, {pstar})"
-    remark: "With it the procedure guarantees only {achieved.bds:.3f}, where {pstar} is wanted. In the example the first stage is large enough to make up for that."
+    remark: "With it the procedure guarantees a probability of only {achieved.bds:.3f}, where {pstar:.2f} is wanted. In the example the first stage is large enough to make up for that."
   - id: bds.required
     published: "26"
     kind: size

@@ -1,6 +1,8 @@
 """The errors that simverdict raises on purpose."""
 
 import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -20,3 +22,12 @@ def full_disk(error: BaseException, place: object) -> str | None:
                 "the same command resumes the run"
             )
     return None
+
+
+@contextmanager
+def naming(what: object) -> Iterator[None]:
+    """Put `what` before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what} {error}") from None

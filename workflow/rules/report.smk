@@ -1,6 +1,10 @@
 # The replication report, and the snapshot of a run that the repository keeps.
 
-PAGES += [RUN / "report" / "index.html", RUN / "report" / "findings.txt"]
+from simverdict.report import site
+
+EXAMPLES = [example for paper in AUDITED for example in replicated()[paper].examples]
+SITE = [RUN / "report" / file for file in (*site.pages(EXAMPLES, STUDIES), "findings.txt")]
+PAGES += SITE
 
 
 rule report:
@@ -8,8 +12,7 @@ rule report:
         AUDIT / "findings.json",
         [file for name in STUDIES for file in study_files(name)],
     output:
-        RUN / "report" / "index.html",
-        RUN / "report" / "findings.txt",
+        SITE,
     log:
         RUN / "logs" / "report.log",
     localrule: True

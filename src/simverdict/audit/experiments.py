@@ -1,7 +1,7 @@
 """What simulation tells the audit, and the joint test of an experiment's statistics."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ Values = dict[str, float | str]
 class Tried:
     """A claim settled by code, where a formula cannot say it.
 
-    `mark` is the one symbol that would mend a claim that fails, if the code has shown that it does.
+    `mark` is the one symbol that would fix a claim that fails, if the code has shown that it does.
     """
 
     answer: str
@@ -57,6 +57,15 @@ class Experiment:
 
 
 @dataclass(frozen=True)
+class Rerun:
+    """A claim's test against a rerun of `size` replications, which may have been `constant`."""
+
+    size: int
+    p: float
+    constant: bool
+
+
+@dataclass(frozen=True)
 class Simulation:
     """The simulated side of a paper's audit.
 
@@ -73,6 +82,10 @@ class Simulation:
         Statements in words. A key `CLAIM:side` adds a row `CLAIM.side` with other evidence on it.
     doubts
         By claim, why its repeats cannot be trusted.
+    reruns
+        The claims that were tested against results from a file. Their draws are predictions.
+    samples
+        For a claim with `same_run`, the paper's own replications of each name that it reads.
     facts
         Further figures for the report.
     """
@@ -86,10 +99,13 @@ class Simulation:
     tested: dict[str, Tested] = field(default_factory=dict)
     tried: dict[str, Tried] = field(default_factory=dict)
     doubts: dict[str, str] = field(default_factory=dict)
+    reruns: dict[str, Rerun] = field(default_factory=dict)
+    samples: dict[str, dict[str, NDArray]] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
 
     def save(self, folder: Path, paper: str) -> None:
-        record = {name: value for name, value in asdict(self).items() if name != "draws"}
+        record = asdict(replace(self, draws={}, samples={}))
+        del record["draws"], record["samples"]
         files.write_json(folder / f"{paper}.json", {"format_version": 1, **record})
         with files.atomic(folder / f"{paper}.npz") as partial, partial.open("wb") as stream:
             np.savez_compressed(stream, allow_pickle=False, **self.draws)
@@ -102,6 +118,7 @@ class Simulation:
         record["variations"] = [Variation(**one) for one in record["variations"]]
         record["tested"] = {claim: Tested(**test) for claim, test in record["tested"].items()}
         record["tried"] = {claim: Tried(**one) for claim, one in record["tried"].items()}
+        record["reruns"] = {claim: Rerun(**one) for claim, one in record.get("reruns", {}).items()}
         with np.load(folder / f"{paper}.npz") as draws:
             return cls(draws=dict(draws), **record)
 
@@ -160,18 +177,22 @@ class Detection:
     tried: tuple[float, float]
 
     def __str__(self) -> str:
+        sides = zip((self.down, self.up), self.tried, ("fall", "rise"), strict=True)
+        if not (self.down or self.up):
+            low, high = (f"{end:+.0%}".replace("-", "−") for end in self.tried)
+            return f"no change in {self.label} from {low} to {high}"
         down, up = (
-            f"{found:+.1%}" if found else f"none up to {widest:+.0%}"
-            for found, widest in zip((self.down, self.up), self.tried, strict=True)
+            f"a {way} of {abs(found):.1%}" if found else f"no {way} of up to {abs(widest):.0%}"
+            for found, widest, way in sides
         )
-        return f"{self.label}: {down}, {up}".replace("-", "−")
+        return f"{down} {'or' if self.down and self.up else 'and'} {up} in {self.label}"
 
 
 def scaling(test: JointTest) -> Variation:
     changes = np.array([-_WIDEST_SCALING, 0, _WIDEST_SCALING])
     shift = {name: list(mean * changes) for name, mean in zip(test.names, test.mean, strict=True)}
     return Variation(
-        "all its output", list(changes), shift, {name: list(1 + changes) for name in shift}
+        "all the output", list(changes), shift, {name: list(1 + changes) for name in shift}
     )
 
 

@@ -1,32 +1,28 @@
 """From a paper's claims and the evidence on them to its audit and its ranked findings."""
 
-import contextlib
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from simverdict import files
 from simverdict.audit import recomputed, simulated, verdicts
-from simverdict.audit import verdicts as table
-from simverdict.audit.claims import Paper, naming
+from simverdict.audit.claims import Paper
 from simverdict.audit.experiments import Detection, Simulation
-from simverdict.audit.recomputed import TRIVIAL_STEPS
 from simverdict.audit.sheet import Sheet
 from simverdict.audit.verdicts import Row
-from simverdict.errors import InputError
+from simverdict.errors import naming
 
 _GIVEN = "It is taken as given: nothing in the paper's file regenerates it."
 _APART = {
-    "reconstruction": "The model is a reconstruction of ours, so this is counted apart.",
-    "extension": "A threshold or scenario of ours decides this, so it is counted apart.",
+    "reconstruction": (
+        "This rests on a reconstructed model, so it counts neither for nor against the paper."
+    ),
+    "extension": (
+        "This rests on a criterion that the paper does not state, so it counts neither for nor "
+        "against the paper."
+    ),
 }
 _TRIVIAL = {
-    "recomputed": "It is a trivial identity, and is set apart from the evidence.",
-    "simulated": "It is the same in every repeat, and so is set apart from the evidence.",
+    "recomputed": "This is simple arithmetic on exact numbers, so it is counted separately.",
+    "simulated": "It never varies, so it is counted separately.",
 }
 
 
@@ -74,7 +70,7 @@ def _hedge(row: Row) -> list[str]:
     if not number.reading or claim.kind == "promise" or not isinstance(row.regenerated, float):
         return []
     if number.reading != "about":
-        return ["The printed bound is broken."]
+        return ["The value lies beyond the bound that the paper states."]
     off = verdicts.gap(claim, row.regenerated)
     return [f"The paper gives it as approximate, and it is {off:.1%} off."]
 
@@ -82,7 +78,7 @@ def _hedge(row: Row) -> list[str]:
 def judge(paper: Paper, simulation: Simulation) -> Audit:
     """The joint tests, then each claim's rows in the order of the file, then what it implies."""
     with naming(f"{paper.source}:"):
-        sheet = Sheet(paper)
+        sheet = Sheet(paper := paper.with_data(simulation.samples))
         drawn, detections = simulated.rows(sheet, simulation)
         rows = [*recomputed.rows(sheet), *drawn]
         judged = {row.claim.id for row in rows}
@@ -110,9 +106,8 @@ def judge(paper: Paper, simulation: Simulation) -> Audit:
     return Audit(sheet, simulation, rows, detections)
 
 
-BINS = 40
 # From the gravest down. All but the last are disagreements.
-TIERS = ("decision", "promise", "error", "misprint", "slip", "doubtful", "rough")
+TIERS = ("decision", "promise", "error", "simulation", "misprint", "slip", "doubtful", "rough")
 
 
 @dataclass(frozen=True)
@@ -131,8 +126,10 @@ class Finding:
             return "decision"
         if any(claim.kind == "promise" for claim in changed):
             return "promise"
-        if any(row.verdict in ("erratum", "inconsistent") for row in rows):
+        if any(row.verdict == "erratum" for row in rows):
             return "error"
+        if any(row.verdict == "inconsistent" for row in rows):
+            return "simulation"
         if root.verdict == "doubtful":
             return "doubtful"
         if root.role == "misprint":
@@ -167,98 +164,15 @@ def findings(rows: Sequence[Row]) -> list[Finding]:
 
 
 def disagreements(rows: Sequence[Row]) -> int:
-    """The rows that disagree, on any evidence. A rough figure that is near enough does not."""
-    rough = [one for one in findings(rows) if one.tier == "rough"]
-    return sum(bool(row.cause) for row in rows) - sum(len(x.roots + x.followers) for x in rough)
+    """Count the claims that disagree, on any evidence, but for rough figures that are near enough.
+
+    A joint test counts if none of its values disagrees by itself.
+    """
+    rough = {id(row) for x in findings(rows) if x.tier == "rough" for row in x.roots + x.followers}
+    against = [row for row in rows if row.cause and id(row) not in rough]
+    shown = {row.cause for row in against if row.role != "joint"}
+    return len({row.claim.id for row in against if row.role != "joint" or row.cause not in shown})
 
 
-def group_of(row: Row) -> str:
-    """The line of the count that a row belongs to."""
-    return "trivial" if row.role == "trivial" else row.evidence
-
-
-def _counts(rows: Sequence[Row]) -> dict[str, dict[str, int]]:
-    found = Counter((group_of(row), row.verdict) for row in rows)
-    return {
-        group: {verdict: found[group, verdict] for verdict in verdicts.VERDICTS}
-        for group in ("paper", "reconstruction", "extension", "trivial")
-    }
-
-
-def _histogram(draws: np.ndarray) -> dict[str, Any]:
-    """Of all but the most extreme repeats, so that a long tail does not squeeze the rest."""
-    counts, edges = np.histogram(draws, BINS, tuple(np.quantile(draws, [0.001, 0.999])))
-    return {"counts": counts, "edges": edges}
-
-
-def _row(row: Row, audit: Audit) -> dict[str, Any]:
-    claim, value = row.claim, row.regenerated
-    own, draws = audit.simulation.own.get(claim.id), audit.simulation.draws.get(claim.id)
-
-    def shown(value: float | str | None) -> str | None:
-        if value is None or isinstance(value, str):
-            return value
-        return claim.number.like(value) if claim.numeric else f"χ² = {value:.2f}"
-
-    formula = claim.formula if row.method == "recomputed" else claim.statistic
-    return {
-        **{key: getattr(claim, key) for key in ("id", "location", "quantity", "published", "kind")},
-        **{key: value for key, value in vars(row).items() if key not in ("claim", "sentences")},
-        "value": claim.number.value if claim.numeric else None,
-        "digits": claim.number.digits if claim.numeric else None,
-        "reading": claim.number.reading if claim.numeric else "",
-        "formula": formula and formula.text,
-        "study": claim.study,
-        "group": group_of(row),
-        "shown": shown(value),
-        "own": own,
-        "own_shown": shown(own),
-        "spread": None if draws is None else simulated.spread(claim, draws),
-        "explanation": row.explanation,
-    }
-
-
-def _terms(audit: Audit) -> dict[str, Any]:
-    values = {}
-    for name in audit.paper.terms:
-        with contextlib.suppress(InputError):  # A term that no claim reads may be at fault.
-            values[name] = audit.sheet.value(name, audit.sheet.printed)
-    return values
-
-
-def _paper(audit: Audit) -> dict[str, Any]:
-    paper, draws = audit.paper, audit.simulation.draws
-    return {
-        "citation": paper.citation,
-        "file": paper.source.name,
-        "inputs": paper.inputs,
-        "terms": _terms(audit),
-        "claims": len(paper.claims),
-        "counts": _counts(audit.rows),
-        "rows": [_row(row, audit) for row in audit.rows],
-        "detections": {name: list(map(str, own)) for name, own in audit.detections.items()},
-        "histograms": {name: _histogram(x) for name, x in draws.items() if x.dtype.kind == "f"},
-        "facts": audit.simulation.facts,
-    }
-
-
-def write(run: Path, audits: Sequence[Audit]) -> None:
-    """Write audit.csv and audit/findings.json. A finding names its rows by their positions."""
-    ranked = []
-    for audit in audits:
-        positions = {id(row): position for position, row in enumerate(audit.rows)}
-        for one in findings(audit.rows):
-            places = {key: [positions[id(row)] for row in rows] for key, rows in vars(one).items()}
-            rank = (TIERS.index(one.tier), -one.size)
-            ranked.append((rank, {"paper": audit.paper.name, "tier": one.tier, **places}))
-    rules = {"close": verdicts.CLOSE, "hedged": verdicts.HEDGED, "level": verdicts.LEVEL}
-    record = {
-        "format_version": 1,
-        "rules": rules | {"trivial_steps": TRIVIAL_STEPS},
-        "claims": sum(len(audit.paper.claims) for audit in audits),
-        "counts": _counts([row for audit in audits for row in audit.rows]),
-        "findings": [finding for _, finding in sorted(ranked, key=lambda pair: pair[0])],
-        "papers": {audit.paper.name: _paper(audit) for audit in audits},
-    }
-    table.write_csv(run / "audit.csv", {audit.paper.name: audit.rows for audit in audits})
-    files.write_json(run / "audit" / "findings.json", record)
+def anything_checked(rows: Sequence[Row]) -> bool:
+    return any(row.verdict not in ("unverifiable", "calibrated") for row in rows)

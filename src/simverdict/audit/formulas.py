@@ -5,135 +5,19 @@ power or product can take long or fill the memory.
 """
 
 import ast
-import inspect
+import contextlib
 import operator
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import wraps
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from simverdict import constants
+from simverdict.audit.functions import CONSTANTS, FUNCTIONS, POSITIONS, QUADRATURE, REDUCERS, STEPS
 from simverdict.errors import InputError
 from simverdict.models.checks import suggestion
-
-Function = Callable[..., Any]
-
-
-def _flat(values: tuple[Any, ...]) -> np.ndarray:
-    return np.concatenate([np.atleast_1d(value) for value in values])
-
-
-def _over_all(reduce: Function) -> Function:
-    """`max(a, b)` and `max([a, b])` alike."""
-    return lambda *values: reduce(_flat(values))
-
-
-def _pick(values: Any, positions: Any) -> Any:
-    at = np.asarray(positions, dtype=float)
-    if ((at != np.rint(at)) | (at < 1) | (at > len(values))).any():
-        raise ValueError(f"a position must be a whole number from 1 to {len(values)}")
-    return np.take(values, at.astype(int) - 1)
-
-
-def _round(x: Any, decimals: float = 0) -> Any:
-    """Halves go away from zero, as they do on paper."""
-    scale = np.power(10.0, decimals)
-    return np.sign(x) * np.floor(np.abs(x) * scale + 0.5 + 1e-9) / scale
-
-
-def _with_infinite_df(f: Function, limit: Function) -> Function:
-    """F's functions, which SciPy leaves undefined for a denominator of ∞ degrees of freedom."""
-    return lambda x, df1, df2: np.where(np.isinf(df2), limit(x, df1), f(df1, df2, x))
-
-
-def _chi2_quantile(p: Any, df: Any) -> Any:
-    return 2 * special.gammaincinv(df / 2, p)
-
-
-def _quadrature(function: Function) -> Function:
-    """One of `simverdict.constants`, on one set of arguments at a time."""
-    signature = inspect.signature(function)
-
-    @wraps(function)
-    def call(*arguments: Any, **keywords: Any) -> Any:
-        for name, value in signature.bind(*arguments, **keywords).arguments.items():
-            if np.ndim(value) and name not in ("sizes", "gaps"):
-                raise ValueError(f"{name} must be one number, not a list")
-        return function(*arguments, **keywords)
-
-    return call
-
-
-# A slack of 1e-12 keeps the last bit of 0.1 * 30 from making it 4.
-STEPS: dict[str, Function] = {
-    "ceil": lambda x: np.ceil(x - 1e-12 * np.abs(x)),
-    "floor": lambda x: np.floor(x + 1e-12 * np.abs(x)),
-    "round": _round,
-}
-ARITHMETIC: dict[str, Function] = {
-    **STEPS,
-    "abs": lambda x: np.abs(x),
-    "sqrt": lambda x: np.sqrt(x),
-    "exp": lambda x: np.exp(x),
-    "log": lambda x, base=np.e: np.log(x) / np.log(base),
-    "log10": lambda x: np.log10(x),
-    "log2": lambda x: np.log2(x),
-    "sin": lambda x: np.sin(x),
-    "cos": lambda x: np.cos(x),
-    "tan": lambda x: np.tan(x),
-    "atan": lambda x: np.arctan(x),
-    "tanh": lambda x: np.tanh(x),
-    "atanh": lambda x: np.arctanh(x),
-    "pow": lambda x, y: np.power(x, y),
-    "hypot": lambda x, y: np.hypot(x, y),
-    "gamma": lambda x: special.gamma(x),
-    "factorial": lambda n: special.gamma(n + 1),
-    "comb": lambda n, k: special.binom(n, k),
-    "min": _over_all(np.min),
-    "max": _over_all(np.max),
-    "sum": _over_all(np.sum),
-    "prod": _over_all(np.prod),
-    "count": _over_all(np.size),
-    "all": _over_all(np.all),
-    "any": _over_all(np.any),
-    "sort": _over_all(np.sort),
-    "argmax": _over_all(lambda x: np.argmax(x) + 1),
-    "argmin": _over_all(lambda x: np.argmin(x) + 1),
-    "order": _over_all(lambda x: np.argsort(x, kind="stable") + 1),
-    "which": _over_all(lambda x: np.flatnonzero(x) + 1),
-    "pick": _pick,
-}
-STATISTICS: dict[str, Function] = {
-    "mean": _over_all(np.mean),
-    "median": _over_all(np.median),
-    "var": _over_all(lambda x: np.var(x, ddof=1)),
-    "sd": _over_all(lambda x: np.std(x, ddof=1)),
-    "se": _over_all(lambda x: np.std(x, ddof=1) / np.sqrt(x.size)),
-    "quantile": lambda values, p: np.quantile(values, p),
-    "normal_cdf": lambda x: special.ndtr(x),
-    "normal_sf": lambda x: special.ndtr(-x),
-    "normal_quantile": lambda p: special.ndtri(p),
-    "t_cdf": lambda x, df: special.stdtr(df, x),
-    "t_sf": lambda x, df: special.stdtr(df, -x),
-    "t_quantile": lambda p, df: special.stdtrit(df, p),
-    "chi2_cdf": lambda x, df: special.chdtr(df, x),
-    "chi2_sf": lambda x, df: special.chdtrc(df, x),
-    "chi2_quantile": _chi2_quantile,
-    "f_cdf": _with_infinite_df(special.fdtr, lambda x, df: special.chdtr(df, x * df)),
-    "f_sf": _with_infinite_df(special.fdtrc, lambda x, df: special.chdtrc(df, x * df)),
-    "f_quantile": _with_infinite_df(special.fdtri, lambda p, df: _chi2_quantile(p, df) / df),
-    "binomial_cdf": lambda x, n, p: np.where(x < n, special.betaincc(x // 1 + 1, n - x // 1, p), 1),
-    "poisson_cdf": lambda x, mean: special.pdtr(x, mean),
-}
-QUADRATURE = {name: _quadrature(getattr(constants, name)) for name in constants.__all__}
-FUNCTIONS = ARITHMETIC | STATISTICS | QUADRATURE
-CONSTANTS = {"inf": np.inf, "pi": np.pi, "e": np.e, "true": True, "false": False}
-
 
 MAX_CHARACTERS = 2_000
 MAX_DEPTH = 100
@@ -175,6 +59,9 @@ class Reference:
     name: str
     literal: bool = False
 
+    def __str__(self) -> str:
+        return f"printed({{{self.name}}})" if self.literal else f"{{{self.name}}}"
+
 
 @dataclass
 class Work:
@@ -214,6 +101,10 @@ class Formula:
         constants = (node.value for node in nodes if isinstance(node, ast.Constant))
         self.texts = [value for value in constants if isinstance(value, str)]
         self.operations = sum(isinstance(node, _OPERATIONS) for node in nodes)
+        # Whether NumPy can work out many repeats at once.
+        self.stacks = not any(isinstance(node, ast.List) for node in nodes) and not (
+            {*POSITIONS, *QUADRATURE, "solve"} & set(self.calls)
+        )
         if sum(name in QUADRATURE for name in self.calls) > MAX_QUADRATURES:
             raise InputError(f"calls for more than {MAX_QUADRATURES} critical values")
 
@@ -256,6 +147,22 @@ class Formula:
         except (ArithmeticError, ValueError, TypeError, IndexError, Warning) as error:
             raise InputError(f"cannot be worked out: {_cause(error)}") from None
 
+    def evaluate_repeats(self, values: Sequence[Any], repeats: int) -> list[Any] | np.ndarray:
+        """Return its value in each repeat. A matrix among the `values` has a row for each."""
+        if self.stacks:
+            names = CONSTANTS | {slot: values[index] for slot, index in self._slots.items()}
+            # If anything is amiss, the loop below says what.
+            with (
+                contextlib.suppress(ArithmeticError, ValueError, TypeError, Warning),
+                np.errstate(all="raise", under="ignore"),
+                warnings.catch_warnings(action="error"),
+            ):
+                found = _StackedWalk(names, Work(), False).value(self._tree)
+                if np.shape(found) == (repeats, 1):
+                    return found[:, 0]
+        rows = (own if np.ndim(own) == 2 else [own] * repeats for own in values)
+        return [self.evaluate(arguments, Work()) for arguments in zip(*rows, strict=True)]
+
 
 def _cause(error: Exception) -> str:
     for sign, words in (
@@ -270,13 +177,13 @@ def _cause(error: Exception) -> str:
     return str(error).splitlines()[0][:160]
 
 
-def _array(value: Any) -> Any:
+def _array(value: Any, axes: int = 1) -> Any:
     """A double, a truth value or a text; or a list of one kind."""
     array = np.asarray(value)
-    if array.ndim > 1:
+    if array.ndim > axes:
         raise ValueError("a list cannot hold a list")
     if array.dtype.kind not in "bU":
-        array = array.astype(float)
+        array = array.astype(float, copy=False)
         if np.isnan(array).any():
             raise ValueError("a function is undefined for its arguments")
     return array[()]
@@ -285,7 +192,7 @@ def _array(value: Any) -> Any:
 def _numeric(value: Any) -> Any:
     if value.dtype.kind == "U":
         raise ValueError("text is not a number")
-    return value.astype(float)
+    return value.astype(float, copy=False)
 
 
 @dataclass
@@ -352,3 +259,16 @@ class _Walk:
         if at(ends[0]) * at(ends[1]) > 0:
             raise ValueError("solve's expression has the same sign at both ends")
         return brentq(at, *ends, disp=False)
+
+
+class _StackedWalk(_Walk):
+    """The same walk with a row for each repeat, in which a single value is a column."""
+
+    def value(self, node: ast.expr) -> Any:
+        if isinstance(node, ast.IfExp):
+            return np.where(*(self.value(part) for part in (node.test, node.body, node.orelse)))
+        return _array(self._raw(node), 2)
+
+    def _call(self, node: Any) -> Any:
+        found = super()._call(node)
+        return found[:, None] if node.func.id in REDUCERS and np.ndim(found) else found

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+# How far off a value may be, as a share, if it is printed as "about", "at most" or "at least".
+HEDGED = 0.10
 _HEDGES = {
     "about": "about|approximately|roughly|nearly|almost|≈|~",
     "at most": "at most|less than|under|below|≤|<=|<",
@@ -60,7 +62,7 @@ class Number:
             decimals = max(decimals, 3 - math.floor(math.log10(abs(value))))
         return f"{value:z,.{decimals}f}".replace("-", "−")
 
-    def mended_by(self, value: float) -> str | None:
+    def one_mark_from(self, value: float) -> str | None:
         """The one lost or misread mark that would turn the print into `value`, if there is one."""
         ours, theirs = (f"{x:z.{max(-self.place, 0)}f}" for x in (self.rounded(value), self.value))
         if ours.lstrip("-") == theirs.lstrip("-"):
@@ -123,8 +125,10 @@ class Span:
         return cls(value, value, value) if isinstance(value, float) else cls(value)
 
     @classmethod
-    def around(cls, number: Number) -> "Span":
-        return cls(number.value, number.value - number.half_unit, number.value + number.half_unit)
+    def around(cls, number: Number, rough: bool = False) -> "Span":
+        """Return what a printed number may stand for. A `rough` one is printed with "about"."""
+        half = max(number.half_unit, HEDGED * abs(number.value) * rough)
+        return cls(number.value, number.value - half, number.value + half)
 
 
 class _Box:

@@ -5,16 +5,20 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from simverdict.audit import formulas, verdicts
-from simverdict.audit.claims import Cause, Claim, naming
+from simverdict.audit import functions, verdicts
+from simverdict.audit.claims import Cause, Claim
 from simverdict.audit.formulas import Formula, Work
 from simverdict.audit.printed import Span, in_words, shown
 from simverdict.audit.sheet import Known, Sheet
 from simverdict.audit.verdicts import Row
-from simverdict.errors import InputError
-from simverdict.words import listed
+from simverdict.errors import InputError, naming
+from simverdict.words import fixed, listed
 
-_CUT_OFF = "Cutting off the further digits, in place of rounding, gives it."
+_CUT_OFF = "Cutting off the further digits, instead of rounding, gives the published value."
+_IF_A_RERUN = (
+    "The formula takes a list of inputs for the paper's own data. If they come from a rerun, list "
+    "them under results, and the test will allow for their noise."
+)
 _SECANT_STEPS = 12
 
 
@@ -73,11 +77,15 @@ def named_causes(sheet: Sheet, spans: Mapping[str, Span]) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Misprint:
-    """A given number, the value that the paper worked with, and the discrepancies that show it."""
+    """A given number, the value that the paper probably used, and the discrepancies that show it.
+
+    `rivals` has, for each discrepancy, the other printed numbers that could explain it alone.
+    """
 
     claim: Claim
     value: float
-    mends: tuple[str, ...]
+    explains: tuple[str, ...]
+    rivals: Mapping[str, Sequence[str]]
 
 
 def _secant(miss: Callable[[float], float], x: float, step: float) -> float | None:
@@ -93,10 +101,10 @@ def _secant(miss: Callable[[float], float], x: float, step: float) -> float | No
     return x if math.isfinite(x) else None
 
 
-def _mending(
+def _correction(
     sheet: Sheet, known: Known, name: str, readers: Sequence[Claim], off: Sequence[Claim]
 ) -> float | None:
-    """A value for `name` that mends a claim in `off`, and at which all the `readers` are right."""
+    """Find a value for `name` that explains a claim in `off` and suits all the `readers`."""
     given = sheet.paper.claims.get(name)
     number = given.number if given and given.kind == "number" else None
 
@@ -123,10 +131,10 @@ def _mending(
 
 
 def find_misprints(sheet: Sheet, known: Known, unexplained: Sequence[str]) -> list[Misprint]:
-    """The given numbers whose correction alone mends two or more different discrepancies.
+    """The given numbers whose correction alone explains two or more different discrepancies.
 
     One equation can always be solved, so the further ones are the evidence. Nothing is said where
-    another input or claim would mend the same discrepancies.
+    another input or claim would explain the same discrepancies.
     """
     claims = sheet.paper.claims
     readers: dict[str, list[Claim]] = {}
@@ -141,7 +149,7 @@ def find_misprints(sheet: Sheet, known: Known, unexplained: Sequence[str]) -> li
             continue
         if len({claim.formula.text for claim in off if claim.formula}) < 2:
             continue
-        if (value := _mending(sheet, known, name, own, off)) is None:
+        if (value := _correction(sheet, known, name, own, off)) is None:
             continue
         rivals = (
             other
@@ -149,10 +157,20 @@ def find_misprints(sheet: Sheet, known: Known, unexplained: Sequence[str]) -> li
             if other != name and isinstance(known[other].value, float)
             if all(claim in theirs for claim in off)
         )
-        if all(_mending(sheet, known, rival, off, off) is None for rival in rivals):
-            found.append(Misprint(given, value, tuple(claim.id for claim in off)))
-    mended = [name for one in found for name in one.mends]
-    return [one for one in found if all(mended.count(name) == 1 for name in one.mends)]
+        if all(_correction(sheet, known, rival, off, off) is None for rival in rivals):
+            others = [x for x in readers if x != name and x in claims and not claims[x].formula]
+            alone = {
+                claim.id: [
+                    other
+                    for other in others
+                    if claim in readers[other] and isinstance(known[other].value, float)
+                    if _correction(sheet, known, other, [claim], [claim]) is not None
+                ]
+                for claim in off
+            }
+            found.append(Misprint(given, value, tuple(alone), alone))
+    explained = [name for one in found for name in one.explains]
+    return [one for one in found if all(explained.count(name) == 1 for name in one.explains)]
 
 
 # A formula of this many steps or fewer, on exact numbers alone, is trivial.
@@ -233,6 +251,8 @@ class _Pass:
             return
 
         row.cause = self.vindicated.get(claim.id, claim.id)
+        if not claim.statistic and sheet.summarises_input(formula):
+            row.sentences = (_IF_A_RERUN,)
         if claim.id in self.vindicated:
             return
         if not promise and claim.evidence == "paper":
@@ -245,7 +265,7 @@ class _Pass:
     def _follow(self, row: Row, source: Row) -> None:
         row.cause = source.cause
         claim = source.claim
-        row.sentences = (f"It follows from the printed {claim.published} ({claim.quantity}).",)
+        row.sentences = (f"It follows from the published {claim.published} ({claim.quantity}).",)
         if source.verdict == "close" and isinstance(row.regenerated, float):
             # A small slip stays small when a later step magnifies it a little.
             slight = verdicts.gap(row.claim, row.regenerated) <= verdicts.HEDGED
@@ -256,7 +276,8 @@ class _Pass:
         parts = [formula, *(self.sheet.paper.terms[name].formula for name in terms)]
         steps = sum(part.operations for part in parts)
         exact = all(self.sheet.printed[n].low == self.sheet.printed[n].high for n in names)
-        plain = all(name in formulas.ARITHMETIC for part in parts for name in part.calls)
+        exact &= not self.sheet.paper.data.keys() & names
+        plain = all(name in functions.ARITHMETIC for part in parts for name in part.calls)
         return plain and steps <= TRIVIAL_STEPS * exact
 
     @staticmethod
@@ -264,14 +285,40 @@ class _Pass:
         if verdicts.agrees(claim, Span.exactly(span.value)):
             return ()
         if not claim.numeric:
-            return ("The rounding of its inputs allows either answer.",)
+            return ("Its inputs are rounded or approximate, and allow either answer.",)
         low, high = (shown(end).replace("-", "−") for end in (span.low, span.high))
-        return (f"The rounding of its inputs allows {low} to {high}.",)
+        return (f"Its inputs are rounded or approximate, so it could be from {low} to {high}.",)
+
+
+def _roughly(one: Misprint) -> str:
+    """Write the value with one decimal fewer than is printed, where that leaves it distinct."""
+    decimals = max(-one.claim.number.place - 1, 0)
+    if round(one.value, decimals) == round(one.claim.number.value, decimals):
+        decimals += 1
+    return fixed(one.value, decimals)
+
+
+def _how_sure(one: Misprint, rows: Mapping[str, Row]) -> str:
+    """Say how little of the evidence points to this number and to no other."""
+    shared = [name for name in one.explains if len(one.rivals[name]) > 1]
+    telling = [rows[name] for name in one.explains if name not in shared]
+    if not shared or not telling:
+        return "No other single number would explain them all."
+    slight = all(
+        abs(row.claim.number.rounded(float(row.regenerated or 0)) - row.claim.number.value)
+        < 3 * row.claim.number.half_unit
+        for row in telling
+    )
+    return (
+        f"A change in any of {max(len(one.rivals[name]) for name in shared)} other numbers would "
+        f"also explain the {listed(rows[name].claim.quantity for name in shared)}. Only the "
+        f"{listed(row.claim.quantity for row in telling)} singles this one out"
+        f"{', and that is off by just one in its last digit' * slight}."
+    )
 
 
 def _misprint_row(sheet: Sheet, one: Misprint, rows: Mapping[str, Row]) -> Row:
-    claim, value = one.claim, one.claim.number.like(one.value)
-    mended = [rows[name].claim for name in one.mends]
+    claim, explained = one.claim, [rows[name].claim for name in one.explains]
     known = sheet.printed | {claim.id: Span.exactly(one.value)}
     return Row(
         claim,
@@ -279,20 +326,22 @@ def _misprint_row(sheet: Sheet, one: Misprint, rows: Mapping[str, Row]) -> Row:
         verdicts.recomputed(claim, Span.exactly(one.value)),
         one.value,
         working="; ".join(
-            f"{c.id}: {sheet.working(c.formula, known)}" for c in mended if c.formula
+            f"{c.id}: {sheet.working(c.formula, known)}" for c in explained if c.formula
         ),
         sentences=(
-            f"The paper worked with {value}: that one value gives the printed "
-            f"{listed(f'{c.quantity} ({c.location})' for c in mended)}, which {claim.published} "
-            "does not, and no other single input or claim would do so.",
+            f"A value of about {_roughly(one)} gives the published "
+            f"{listed(f'{c.quantity} ({c.location})' for c in explained)}, and {claim.published} "
+            "does not.",
+            _how_sure(one, rows),
         ),
         cause=claim.id,
         role="misprint",
+        roughly=_roughly(one),
     )
 
 
 def _doubt(row: Row, followed: bool) -> None:
-    """An erratum in a scan is only doubtful if one mark would mend it and nothing bears it out."""
+    """Doubt an erratum in a scan if one mark would explain it and nothing else confirms it."""
     assert row.regenerated is not None
     if not (row.named or followed) and (mark := verdicts.one_mark(row.claim, row.regenerated)):
         row.verdict, row.sentences = "doubtful", (doubt_in_words(mark), *row.sentences)
@@ -313,13 +362,13 @@ def rows(sheet: Sheet) -> list[Row]:
     ]
     misprints = find_misprints(sheet, walk.known, unexplained)
     if misprints:
-        walk = _Pass(sheet, {name: one.claim.id for one in misprints for name in one.mends})
+        walk = _Pass(sheet, {name: one.claim.id for one in misprints for name in one.explains})
     found = list(walk.rows.values())
     for one in misprints:
         found.append(_misprint_row(sheet, one, walk.rows))
-        for name in one.mends:
-            value = one.claim.number.like(one.value)
-            walk.rows[name].sentences = (f"It is right if the {one.claim.quantity} is {value}.",)
+        for name in one.explains:
+            said = f"It is right if the {one.claim.quantity} is about {_roughly(one)}."
+            walk.rows[name].sentences = (said,)
 
     followed = {row.cause for row in found if row.cause != row.claim.id and not row.role}
     for row in found:

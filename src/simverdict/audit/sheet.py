@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from simverdict.audit import printed
-from simverdict.audit.claims import Claim, Paper, naming
+from simverdict.audit.claims import Claim, Paper
 from simverdict.audit.formulas import Formula, Reference, Work
+from simverdict.audit.functions import ESTIMATES
 from simverdict.audit.printed import Number, Span, in_words, shown
-from simverdict.errors import InputError
+from simverdict.errors import InputError, naming
 
 MAX_INPUTS = 20_000
 MAX_READ = 1_000
@@ -28,7 +29,9 @@ Known = Mapping[str, Span]
 def as_printed(claim: Claim) -> Span:
     if not claim.numeric:
         return Span({"yes": True, "no": False}.get(claim.published, claim.published))
-    return Span.around(claim.number) if claim.kind == "number" else Span.exactly(claim.number.value)
+    rough = claim.number.reading == "about" and not claim.formula
+    exact = claim.kind != "number" and not rough
+    return Span.exactly(claim.number.value) if exact else Span.around(claim.number, rough)
 
 
 def _paths(value: Any, path: str) -> Iterator[tuple[str, Any]]:
@@ -56,6 +59,7 @@ class Sheet:
         self._lists: set[str] = set()
         self._resolve = cache(self._find)
         self._read_inputs()
+        self.printed |= {name: Span(values) for name, values in paper.data.items()}
         self._tree: dict[str, Any] = {}
         for name in [*self.printed, *paper.terms]:
             node = self._tree
@@ -95,7 +99,8 @@ class Sheet:
             elif isinstance(value, dict):
                 self.printed[path] = Span(np.array(list(value), dtype=str))
             elif isinstance(value, str) and (number := Number.read(value)):
-                self.printed[path], self._texts[path] = Span.around(number), number.digits
+                rough = number.reading == "about"
+                self.printed[path], self._texts[path] = Span.around(number, rough), number.digits
             elif value is not None:
                 self.printed[path] = Span.exactly(float(value) if type(value) is int else value)
 
@@ -181,6 +186,11 @@ class Sheet:
         number = aim.number if aim and aim.numeric else None
         return printed.span(at, {name: known[name] for name in names}, number)
 
+    def summarises_input(self, formula: Formula) -> bool:
+        """Whether a formula takes a statistic, such as the mean, of a list among the inputs."""
+        lists = any(one.name in self._lists for one in formula.references)
+        return lists and bool(ESTIMATES.keys() & set(formula.calls))
+
     def vocabulary(self, formula: Formula) -> list[str]:
         """The texts that a formula could give: those written in it, or in what it reads."""
         names, terms = self.sources(formula, literal=True)
@@ -234,10 +244,13 @@ class Sheet:
         return _PLACEHOLDER.sub(filled, text)
 
 
-def _list(parts: list[str]) -> str:
-    cut = [*parts[: _MOST_SHOWN - 1], f"… {len(parts):,} in all"]
-    return f"[{', '.join(parts if len(parts) <= _MOST_SHOWN else cut)}]"
+def _list(parts: list[str], count: int = 0) -> str:
+    count = count or len(parts)
+    cut = [*parts[: _MOST_SHOWN - 1], f"… {count:,} in all"]
+    return f"[{', '.join(parts if count <= _MOST_SHOWN else cut)}]"
 
 
 def _written(value: Any) -> str:
-    return _list([in_words(item) for item in value]) if np.ndim(value) else in_words(value)
+    if not np.ndim(value):
+        return in_words(value)
+    return _list([in_words(item) for item in value[:_MOST_SHOWN]], len(value))

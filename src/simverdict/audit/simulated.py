@@ -8,31 +8,44 @@ import numpy as np
 from simverdict.audit import experiments, verdicts
 from simverdict.audit.claims import Claim
 from simverdict.audit.experiments import Detection, Experiment, JointTest, Simulation, Tried
-from simverdict.audit.printed import shown
+from simverdict.audit.printed import Span, shown
 from simverdict.audit.recomputed import doubt_in_words
 from simverdict.audit.sheet import Sheet
 from simverdict.audit.verdicts import Row
+from simverdict.diagnostics.variation import varies
 from simverdict.errors import InputError
-from simverdict.procedures.margins import Tested, margin
+from simverdict.procedures import is_binary
+from simverdict.procedures.margins import LEVEL, Tested, margin, share_margin, tolerated
 
 _IMPLIED_DIGITS = 5
 # A conclusion is borne out if at least this share of the repeats reach it.
 _USUAL = 0.5
 
 
-def spread(claim: Claim, draws: np.ndarray) -> str:
-    """A claim's sampling distribution, in a sentence."""
+def spread(claim: Claim, simulation: Simulation) -> str:
+    """Describe a claim's sampling distribution in a sentence."""
+    draws, rerun = simulation.draws[claim.id], simulation.reruns.get(claim.id)
     if not claim.numeric:
-        share = np.mean([verdicts.wording(x) == verdicts.wording(claim.published) for x in draws])
+        share = verdicts.as_printed(claim, draws) / draws.size
         return f"It comes out as printed in {share:.1%} of {draws.size:,} repeats."
     like, mean, sd = claim.number.like, draws.mean(), draws.std(ddof=1)
-    low, high = np.quantile(draws, [0.025, 0.975])
-    score = (
-        f"; the print is at z = {(claim.number.value - mean) / sd:+.2f}" if np.ptp(draws) else ""
-    )
+    low, high = map(like, np.quantile(draws, [0.025, 0.975]))
+    if rerun and rerun.constant:
+        return (
+            f"An output that it reads is the same in all {rerun.size:,} replications of the rerun."
+        )
+    if rerun:
+        return (
+            f"Judging by the rerun's {rerun.size:,} replications, the paper's "
+            f"{claim.replications:,} "
+            f"would give a value from {low} to {high} 95% of the time."
+        )
+    if not varies(draws):
+        return f"Every one of {draws.size:,} repeats gives {like(mean)}."
+    score = f"{(claim.number.value - mean) / sd:+.2f}".replace("-", "−")
     return (
-        f"{draws.size:,} repeats give {like(mean)} ± {like(sd)}, and 95% of them lie from "
-        f"{like(low)} to {like(high)}{score.replace('-', '−')}."
+        f"Over {draws.size:,} repeats it has mean {like(mean)} and standard deviation {like(sd)}, "
+        f"and 95% of them lie from {low} to {high}. The published value is at z = {score}."
     )
 
 
@@ -48,37 +61,82 @@ def _drawn(sheet: Sheet, simulation: Simulation) -> Iterator[tuple[Claim, str]]:
             yield Claim(name, term.location, term.quantity, value), how
 
 
+def _withhold(row: Row, reason: str) -> None:
+    row.verdict, row.p_raw, row.p_value = "unverifiable", None, None
+    row.sentences += (reason,)
+
+
+def _promised(claim: Claim, draws: np.ndarray) -> Tested:
+    """Test a promise, which is about the long run and not about one draw."""
+    fails = claim.number.reading == "at most"
+    kept, promised = (1 - draws, 1 - claim.number.value) if fails else (draws, claim.number.value)
+    bound, near = (
+        share_margin(int(kept.sum()), kept.size, limit) if is_binary(kept) else margin(kept - limit)
+        for limit in (promised, tolerated(promised))
+    )
+    finding = f"Over {draws.size:,} repeats it is {draws.mean():.4f}."
+    return Tested(finding, bounds=[bound], tolerated=[near])
+
+
 def _single(claim: Claim, how: str, simulation: Simulation) -> Row:
     draws, evidence = simulation.draws[claim.id], simulation.primary[claim.id]
-    row = Row(
-        claim, "simulated", "", simulation.own[claim.id], evidence, how + spread(claim, draws)
-    )
-    row.sentences = (spread(claim, draws),)
+    said = spread(claim, simulation)
+    row = Row(claim, "simulated", "", simulation.own[claim.id], evidence, how + said, (said,))
     if doubt := simulation.doubts.get(claim.id):
         row.verdict, row.sentences = "unverifiable", (doubt,)
-        return row
-    if claim.kind == "promise":
-        # A promise is about the long run, and not one draw.
-        sign = -1 if claim.number.reading == "at most" else 1
-        test = Tested("", bounds=[margin(sign * (draws - claim.number.value))])
-        row.regenerated, row.p_raw = float(draws.mean()), test.p_value("yes")
-        row.sentences = (f"Over {draws.size:,} repeats it is {draws.mean():.4f}.",)
-        return row
-    row.p_raw = verdicts.located(claim, draws)
-    if row.p_raw == 1 and (draws == draws[0]).all():
-        row.role = "trivial"
+    elif claim.kind == "promise":
+        test = _promised(claim, draws)
+        row.regenerated, row.sentences = float(draws.mean()), (test.finding,)
+        _settle(row, test, "yes")
+    else:
+        row.p_raw = verdicts.located(claim, draws)
+        fixed = not varies(draws) if claim.numeric else bool((draws == draws[0]).all())
+        row.role = "trivial" if fixed and row.p_raw == 1 else ""
+        # Counting cannot take p below 1/repeats, so Holm's adjustment would excuse any value.
+        row.alone = not row.role and (
+            fixed if claim.numeric else not verdicts.as_printed(claim, draws)
+        )
     return row
 
 
-def _qualify(row: Row, draws: np.ndarray) -> None:
-    """A rough figure may be near enough; a conclusion that is merely possible is not borne out."""
-    claim = row.claim
+def _rerun(claim: Claim, simulation: Simulation) -> Row:
+    row = Row(claim, "simulated", "", simulation.own[claim.id], claim.evidence)
+    if doubt := simulation.doubts.get(claim.id):
+        _withhold(row, doubt)
+    else:
+        row.working, row.p_raw = spread(claim, simulation), simulation.reruns[claim.id].p
+        row.sentences = (row.working,)
+    return row
+
+
+def _qualify(row: Row, simulation: Simulation) -> None:
+    """Accept a rough figure that is near enough, and withhold agreement that was not earned."""
+    claim, draws, rerun = (
+        row.claim,
+        simulation.draws[row.claim.id],
+        simulation.reruns.get(row.claim.id),
+    )
     if row.verdict == "inconsistent" and claim.numeric and claim.number.reading == "about":
-        if row.evidence == "paper" and verdicts.gap(claim, draws.mean()) <= verdicts.HEDGED:
+        if row.evidence == "paper" and verdicts.gap(claim, np.median(draws)) <= verdicts.HEDGED:
             row.verdict = "close"
-    elif row.verdict == "consistent" and claim.kind == "conclusion" and (row.p_raw or 0) < _USUAL:
-        row.verdict, row.p_raw, row.p_value = "unverifiable", None, None
-        row.sentences += ("The model allows that, and does not bear it out.",)
+    elif row.verdict != "consistent" or claim.kind == "promise":
+        return
+    elif not claim.numeric and (row.p_raw or 0) < (_USUAL if claim.kind == "conclusion" else LEVEL):
+        _withhold(row, "The model allows that outcome, but gives it too seldom to confirm it.")
+    elif rerun and rerun.constant and not verdicts.agrees(claim, Span.exactly(row.regenerated)):
+        _withhold(
+            row,
+            "So the test cannot tell a wrong value from a rare event that only the paper met. If "
+            "the output is deterministic, give same_run: true for it.",
+        )
+
+
+def _settle(row: Row, test: Tested, published: str) -> None:
+    """Give a statement its p. It can be `consistent` only if the repeats show it to be true."""
+    if test.answer == "undecided":
+        _withhold(row, "The repeats are too few to confirm it or to refute it.")
+    else:
+        row.p_raw, row.confirmed = test.p_value(published), test.answer == published
 
 
 def _stated(claim: Claim, side: str, test: Tested) -> Row:
@@ -86,13 +144,9 @@ def _stated(claim: Claim, side: str, test: Tested) -> Row:
         quantity = f"{claim.quantity}, in the {side} example"
         claim = replace(claim, id=f"{claim.id}.{side}", quantity=quantity, remark=None)
     margins = ", ".join(f"{z:+.1f}" for z in np.clip([*test.effects, *test.bounds], -99, 99))
-    working = f"{test.criterion} The margins, in standard errors, are {margins}.".strip()
+    working = f"The criterion: {test.criterion} The margins, in standard errors, are {margins}."
     row = Row(claim, "simulated", "", test.answer, test.evidence, working, (test.finding,))
-    if test.answer == "undecided":
-        row.verdict = "unverifiable"
-        row.sentences += ("The simulation neither shows nor refutes it.",)
-    else:
-        row.p_raw = test.p_value(claim.published)
+    _settle(row, test, claim.published)
     return row
 
 
@@ -130,11 +184,14 @@ def _adjust(rows: list[Row]) -> None:
     families: dict[str, list[Row]] = {}
     for row in rows:
         if row.p_raw is not None:
-            families.setdefault(row.role or row.evidence, []).append(row)
+            name = f"only {row.claim.id}" if row.alone else row.role or row.evidence
+            families.setdefault(name, []).append(row)
     for family in families.values():
         for row, p in zip(family, verdicts.holm([r.p_raw or 0.0 for r in family]), strict=True):
             row.p_value, row.verdict = float(p), verdicts.simulated(p)
             row.cause = row.claim.id if row.verdict == "inconsistent" else ""
+            if row.verdict == "consistent" and not row.confirmed:
+                _withhold(row, "The repeats go against it, but too weakly for so many tests.")
 
 
 def _detections(
@@ -146,7 +203,7 @@ def _detections(
         experiments.detection(test, one, others)
         for one in variations or [experiments.scaling(test)]
     ]
-    row.sentences += (f"The smallest changes that it detects, in {'; in '.join(map(str, found))}.",)
+    row.sentences += (f"It would detect {'; '.join(map(str, found))}.",)
     return found
 
 
@@ -165,6 +222,7 @@ def rows(sheet: Sheet, simulation: Simulation) -> tuple[list[Row], dict[str, lis
     """The rows, the joint tests first; and what each joint test that passes would have detected."""
     claims = sheet.paper.claims
     found = {claim.id: _single(claim, how, simulation) for claim, how in _drawn(sheet, simulation)}
+    found |= {name: _rerun(claims[name], simulation) for name in simulation.reruns}
     for key, stated in simulation.tested.items():
         name, _, side = key.partition(":")
         if name in claims:
@@ -176,14 +234,16 @@ def rows(sheet: Sheet, simulation: Simulation) -> tuple[list[Row], dict[str, lis
             raise InputError(f"claim {experiment.id}: a joint test has that id; choose another")
         members = [found[name] for name in experiment.statistics if name in found]
         members = [row for row in members if row.p_raw is not None and row.claim.numeric]
-        members = [row for row in members if not row.role and not row.claim.number.reading]
+        members = [
+            row for row in members if not (row.role or row.alone or row.claim.number.reading)
+        ]
         if members:
             test = JointTest({r.claim.id: r.claim.number for r in members}, simulation.draws)
             tests[experiment.id] = _joint_row(experiment, test, members), test
     family = [row for row, _ in tests.values()]
     _adjust([*family, *found.values()])
-    for name in found.keys() & simulation.primary.keys():
-        _qualify(found[name], simulation.draws[name])
+    for name in found.keys() & simulation.draws.keys() - simulation.tested.keys():
+        _qualify(found[name], simulation)
     _both_sides(found, list(simulation.tested))
 
     detections = {}

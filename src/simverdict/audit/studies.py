@@ -1,30 +1,27 @@
 """Simulated claims that name a study file and a statistic: the paper's experiment, repeated."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from simverdict import models
-from simverdict.audit import verdicts
-from simverdict.audit.claims import Claim, Paper, naming
+from simverdict.audit import statistic
+from simverdict.audit.claims import Claim, Paper
 from simverdict.audit.experiments import Experiment, Simulation
-from simverdict.audit.formulas import Work
-from simverdict.audit.printed import in_words
 from simverdict.audit.sheet import Sheet
+from simverdict.audit.statistic import Outputs, Say
 from simverdict.decision.stages import judge_sample
-from simverdict.errors import InputError
+from simverdict.errors import InputError, naming
 from simverdict.models.checks import suggestion
 from simverdict.pipeline.open_store import OpenStore, recheck_together
-from simverdict.report.wording.messages import Context, message
+from simverdict.report.wording.messages import Context
 from simverdict.results import Results
 from simverdict.simulation.processes import all_cores
 from simverdict.study.calibration import calibrated
-from simverdict.study.loader import load_study
+from simverdict.study.loader import DEFAULT_MEASURE, load_study
 from simverdict.study.spec import Study
-from simverdict.words import sentence
 
 MAX_REPLICATIONS = 10_000_000
 # The model is checked on this many replications of each system, before the rest are made.
@@ -40,51 +37,31 @@ class Sample:
     results: Results
 
 
-def _output(name: str, study: Study) -> tuple[str, str] | None:
-    """The system and the measure that `{SYSTEM}` or `{SYSTEM.measure}` stands for."""
-    if name in study.systems:
-        return name, study.measure
-    cuts = (at for at, character in enumerate(name) if character == ".")
-    return next(((name[:at], name[at + 1 :]) for at in cuts if name[:at] in study.systems), None)
-
-
-def _systems(claim: Claim, study: Study, sheet: Sheet) -> Iterator[str]:
-    assert claim.statistic
-    outputs = {one.name: _output(one.name, study) for one in claim.statistic.references}
-    for name, output in outputs.items():
-        if output:
-            yield output[0]
-        elif name not in sheet.printed:
+def _outputs(claim: Claim, study: Study, sheet: Sheet) -> Outputs:
+    """Return the system and the measure that each `{SYSTEM}` or `{SYSTEM.measure}` stands for."""
+    found = {}
+    for name in statistic.names(claim):
+        for label, measure in statistic.readings(name):
+            if (system := statistic.system_of(label, study.systems)) is not None:
+                found[name] = system, measure or study.measure
+                break
+        if name not in found and name not in sheet.printed:
             known = suggestion(name, study.names[:20])
             raise InputError(f"names {{{name[:80]}}}, which is no system and no input; {known}")
-    if not any(outputs.values()):
+    if not found:
         raise InputError(f"names no system of {claim.study}")
+    return found
 
 
-def _values(
-    claim: Claim, study: Study, sheet: Sheet, made: Replications, repeats: int
-) -> np.ndarray:
-    """The statistic in each repeat: the first n replications, the next n, and so on."""
-    assert claim.statistic and claim.replications
-    columns: list[Any] = []
-    for reference in claim.statistic.references:
-        if not (output := _output(reference.name, study)):
-            columns.append([sheet.printed[reference.name].value] * repeats)
-        elif output[1] in (measures := made[output[0]]):
-            columns.append(measures[output[1]][: repeats * claim.replications].reshape(repeats, -1))
-        else:
-            raise InputError(f"names the measure {output[1]}; {suggestion(output[1], measures)}")
-    found = [
-        claim.statistic.evaluate(arguments, Work()) for arguments in zip(*columns, strict=True)
-    ]
-    if claim.kind == "promise":
-        found = [float(value) if isinstance(value, np.bool_) else value for value in found]
-    if not claim.numeric:
-        verdicts.require_comparable(claim, found[0], claim.statistic.texts)
-        return np.array([in_words(value) for value in found])
-    if not all(isinstance(value, float) and np.isfinite(value) for value in found):
-        raise InputError("must give one finite number, as mean({SYSTEM}) does")
-    return np.array(found)
+def _repeats(claim: Claim, outputs: Outputs, made: Sample, repeats: int) -> dict[str, np.ndarray]:
+    """Return each output with a row for each repeat: the first n replications, the next n, …"""
+    assert claim.replications
+    found = {}
+    for name, (system, measure) in outputs.items():
+        if measure not in (measures := made.replications[system]):
+            raise InputError(f"names the measure {measure}; {suggestion(measure, measures)}")
+        found[name] = measures[measure][: repeats * claim.replications].reshape(repeats, -1)
+    return found
 
 
 def _evidence(claim: Claim, study: Study) -> str:
@@ -109,96 +86,112 @@ def sample(study: Study, work: Path, sizes: Mapping[str, int], cores: int | None
         return Sample(made, opened.results(sizes))
 
 
-def _doubts(
-    claims: Sequence[Claim], study: Study, made: Sample, say: Callable[[str], None]
-) -> dict[str, str]:
-    """Return by claim the reasons to give no verdict, which concern the measures that it reads."""
-    reads = {
-        claim.id: {
-            out[1] for one in claim.statistic.references if (out := _output(one.name, study))
-        }
-        for claim in claims
-        if claim.statistic
-    }
-    others = []
-    for measure in sorted(set().union(*reads.values()) - {*study.measures}):
+def _doubts(reads: Mapping[str, Outputs], study: Study, made: Sample, say: Say) -> dict[str, str]:
+    samples, read = [made.results], {m for own in reads.values() for _, m in own.values()}
+    for measure in sorted(read - {*study.measures}):
         # Only the replications before the first that lacks the measure can have been read.
-        each = {name: own[measure] for name, own in made.replications.items()}
+        each = {name: own[measure] for name, own in made.replications.items() if measure in own}
         each = {name: own[np.isfinite(own).cumprod() > 0] for name, own in each.items()}
         if each := {name: own for name, own in each.items() if len(own) > 1}:
-            others.append(Results([*each], {measure: [*each.values()]}, paired=made.results.paired))
-    about, doubts = Context(made.results, study.question()), dict[str, list[str]]()
-    for finding in judge_sample(made.results, about.question, others):
-        # The checks of the model itself watch one measure, but concern them all.
-        everything = not finding.measure or finding.code in {f.code for f in made.results.findings}
-        concerned = [name for name in reads if everything or finding.measure in reads[name]]
-        if finding.effect == "warning":
-            say(f"warning: {sentence(message(finding, about))}")
-        for name in concerned if finding.effect == "withheld" else ():
-            doubts[name] = [*doubts.get(name, ()), message(finding, about)]
-    return {name: f"No verdict: {'; '.join(said)}." for name, said in doubts.items()}
-
-
-def _plan(paper: Paper, sheet: Sheet, repeats: int) -> dict[str, tuple[Study, dict[str, int]]]:
-    """Each study, with the replications of each system that one repeat takes."""
-    plans: dict[str, tuple[Study, dict[str, int]]] = {}
-    for claim in paper.claims.values():
-        if not (claim.study and claim.replications):
-            continue
-        if claim.study not in plans:
-            with naming(f"claim {claim.id}: its study"):
-                study = load_study(
-                    paper.source.parent / claim.study, published_dir=paper.source.parent
-                )
-            plans[claim.study] = study, {}
-        study, sizes = plans[claim.study]
-        with naming(f"claim {claim.id}: its statistic"):
-            for system in _systems(claim, study, sheet):
-                sizes[system] = max(sizes.get(system, 0), claim.replications)
-        if (total := repeats * sum(sizes.values())) > MAX_REPLICATIONS:
-            raise InputError(
-                f"claim {claim.id}: {repeats:,} repeats take {total:,} replications, and the limit "
-                f"is {MAX_REPLICATIONS:,}; lower --repeats"
+            samples.append(
+                Results([*each], {measure: [*each.values()]}, paired=made.results.paired)
             )
-    return plans
+    about = Context(made.results, study.question())
+    return statistic.doubts(reads, judge_sample(samples), about, say)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """A study, its claims, and the outputs that each of them `reads`."""
+
+    file: str
+    study: Study
+    claims: list[Claim]
+    reads: Mapping[str, Outputs]
+
+    def sizes(self, claims: Sequence[Claim], repeats: int = 1) -> dict[str, int]:
+        """Return the replications of each system that so many repeats of these claims take."""
+        sizes: dict[str, int] = {}
+        for claim in claims:
+            for system, _ in self.reads[claim.id].values():
+                sizes[system] = max(sizes.get(system, 0), repeats * (claim.replications or 0))
+        return sizes
+
+    @property
+    def repeated(self) -> list[Claim]:
+        return [claim for claim in self.claims if not claim.same_run]
+
+
+def _plan(paper: Paper, sheet: Sheet, file: str, repeats: int) -> _Plan:
+    claims, folder = (
+        [own for own in paper.claims.values() if own.study == file],
+        paper.source.parent,
+    )
+    with naming(f"claim {claims[0].id}: its study"):
+        study = load_study(folder / file, published_dir=folder, for_audit=True)
+    reads = {}
+    for claim in claims:
+        with naming(f"claim {claim.id}: its statistic"):
+            reads[claim.id] = _outputs(claim, study, sheet)
+    # A model with several outputs need not return one under the default name.
+    read = [measure for own in reads.values() for _, measure in own.values()]
+    if study.measure == DEFAULT_MEASURE and DEFAULT_MEASURE not in read:
+        study = replace(study, measure=read[0])
+    plan = _Plan(file, study, claims, reads)
+    if (total := sum(plan.sizes(plan.repeated, repeats).values())) > MAX_REPLICATIONS:
+        raise InputError(
+            f"{file}: {repeats:,} repeats take {total:,} replications, and the limit is "
+            f"{MAX_REPLICATIONS:,}; lower --repeats"
+        )
+    return plan
+
+
+def _experiments(plan: _Plan, first: int) -> list[Experiment]:
+    """Return the joint tests. A table has none, so that its cells alone share the false alarms."""
+    together: dict[int | None, list[Claim]] = {}
+    for claim in (own for own in plan.repeated if not own.table):
+        together.setdefault(claim.replications, []).append(claim)
+    return [
+        Experiment(
+            f"joint.{number}",
+            ", ".join(dict.fromkeys(claim.location for claim in members)),
+            f"the values from {n:,} replications of {plan.file}",
+            [claim.id for claim in members],
+        )
+        for number, (n, members) in enumerate(together.items(), first)
+    ]
 
 
 def simulate(
-    paper: Paper, work: Path, repeats: int, cores: int | None, say: Callable[[str], None]
-) -> Simulation:
-    """The evidence on every claim that names a study. Replications are kept in `work` for reuse."""
-    found = Simulation()
+    paper: Paper, found: Simulation, work: Path, repeats: int, cores: int | None, say: Say
+) -> None:
+    """Add the evidence on every claim that names a study. `work` keeps replications for reuse."""
     with naming(f"{paper.source}:"):
-        sheet = Sheet(paper)
-        plans, stores = _plan(paper, sheet, repeats), {}
-        for index, (file, (study, _)) in enumerate(plans.items(), 1):
+        sheet, stores = Sheet(paper), []
+        files = dict.fromkeys(own.study for own in paper.claims.values() if own.study)
+        plans = [_plan(paper, sheet, file, repeats) for file in files]
+        for index, study in enumerate((plan.study for plan in plans), 1):
             # The repeats have streams of their own, as the paper may have run this very study.
             kept, again = work / f"study-{index}", replace(study, name=f"{study.name}: repeats")
-            stores[file] = (study, kept / "own"), (again, kept / "repeats")
-        recheck_together([_store(*own, cores) for both in stores.values() for own in both])
-        for file, (study, sizes) in plans.items():
-            claims = [claim for claim in paper.claims.values() if claim.study == file]
-            own = sample(*stores[file][0], sizes, cores)
-            for claim in claims:
+            stores.append(((study, kept / "own"), (again, kept / "repeats")))
+        recheck_together([_store(*own, cores) for both in stores for own in both])
+        for plan, (first, further) in zip(plans, stores, strict=True):
+            made = sample(*first, plan.sizes(plan.claims), cores)
+            for claim in plan.claims:
                 with naming(f"claim {claim.id}: its statistic"):
-                    found.own[claim.id] = _values(claim, study, sheet, own.replications, 1).item()
-            say(f"{file}: {repeats:,} repeats, {repeats * sum(sizes.values()):,} replications")
-            made = sample(*stores[file][1], {s: n * repeats for s, n in sizes.items()}, cores)
-            together: dict[int | None, list[Claim]] = {}
-            for claim in claims:
+                    own = _repeats(claim, plan.reads[claim.id], made, 1)
+                    found.own[claim.id] = statistic.values(claim, sheet, own).item()
+                if claim.same_run:
+                    found.samples[claim.id] = {name: rows[0] for name, rows in own.items()}
+            if not (sizes := plan.sizes(plan.repeated, repeats)):
+                continue
+            say(f"{plan.file}: {repeats:,} repeats, {sum(sizes.values()):,} replications")
+            made = sample(*further, sizes, cores)
+            for claim in plan.repeated:
                 with naming(f"claim {claim.id}: its statistic"):
-                    found.draws[claim.id] = _values(claim, study, sheet, made.replications, repeats)
-                found.primary[claim.id] = _evidence(claim, study)
-                together.setdefault(claim.replications, []).append(claim)
-            found.doubts.update(_doubts(claims, study, made, say))
-            first = len(found.experiments) + 1
-            found.experiments.extend(
-                Experiment(
-                    f"joint.{number}",
-                    ", ".join(dict.fromkeys(claim.location for claim in members)),
-                    f"the values from {n:,} replications of {file}",
-                    [claim.id for claim in members],
-                )
-                for number, (n, members) in enumerate(together.items(), first)
-            )
-    return found
+                    own = _repeats(claim, plan.reads[claim.id], made, repeats)
+                    found.draws[claim.id] = statistic.values(claim, sheet, own)
+                found.primary[claim.id] = _evidence(claim, plan.study)
+            reads = {claim.id: plan.reads[claim.id] for claim in plan.repeated}
+            found.doubts.update(_doubts(reads, plan.study, made, say))
+            found.experiments.extend(_experiments(plan, len(found.experiments) + 1))

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from simverdict import files
 from simverdict.audit.claims import Claim
-from simverdict.audit.printed import Number, Span, in_words
+from simverdict.audit.printed import HEDGED, Number, Span, in_words
+from simverdict.diagnostics.variation import varies
 from simverdict.errors import InputError
 from simverdict.procedures.margins import LEVEL
 
@@ -28,8 +29,6 @@ VERDICTS = (
 )
 DISAGREEING = ("close", "doubtful", "erratum", "inconsistent")
 CLOSE = 0.02
-# The same for a value that is printed as "about", "at most" or "at least".
-HEDGED = 0.10
 # A tail is counted while it holds this many repeats; past that it is fitted to this share of them.
 FEWEST_COUNTED = 5
 FITTED_SHARE = 0.02
@@ -95,10 +94,10 @@ def recomputed(claim: Claim, span: Span) -> str:
 
 
 def one_mark(claim: Claim, value: float | str) -> str | None:
-    """The single lost or misread mark that would make the print `value`, if there is one."""
+    """Name the one lost or misread mark, if any, that turns the printed value into `value`."""
     if isinstance(value, str):
         return "the star" if {wording(value), wording(claim.published)} == {"*", "nostar"} else None
-    return None if claim.kind == "promise" else claim.number.mended_by(value)
+    return None if claim.kind == "promise" else claim.number.one_mark_from(value)
 
 
 def upper_tail(draws: NDArray[np.float64], x: float) -> float:
@@ -114,18 +113,24 @@ def upper_tail(draws: NDArray[np.float64], x: float) -> float:
     if beyond >= FEWEST_COUNTED or size < FEWEST_COUNTED:
         return counted
     threshold, *top = np.sort(draws)[-size - 1 :]
-    scale = float(np.mean(top) - threshold)
-    if scale == 0:
+    # Discrete or capped repeats can tie at the top, and then their whole spread gives the scale.
+    scale = float(np.mean(top) - threshold if varies(np.array([threshold, *top])) else draws.std())
+    if not varies(draws):
         return counted
     # Averaging over the error of the fitted scale turns exp(-t) into (1 + t/size)^-size.
     return float(size / draws.size * (1 + (x - threshold) / (scale * size)) ** -size)
 
 
+def as_printed(claim: Claim, draws: NDArray) -> int:
+    """Count the repeats in which a statement comes out as it is printed."""
+    pairs = zip(*np.unique(draws, return_counts=True), strict=True)
+    return int(sum(count for text, count in pairs if wording(text) == wording(claim.published)))
+
+
 def located(claim: Claim, draws: NDArray) -> float:
     """The p of the printed value as one more draw, its rounding or its bound allowed for."""
     if not claim.numeric:
-        same = sum(wording(draw) == wording(claim.published) for draw in draws.tolist())
-        return (same + 1) / (draws.size + 1)
+        return (as_printed(claim, draws) + 1) / (draws.size + 1)
     number = claim.number
     slack = 0.0 if number.reading.startswith("at") else number.half_unit
     above = 1.0 if number.reading == "at most" else upper_tail(draws, number.value - slack)
@@ -162,6 +167,7 @@ COLUMNS = (
     "cause",
     "p_raw",
     "working",
+    "table",
 )
 
 
@@ -180,6 +186,12 @@ class Row:
         correct, and "trivial" for a row that is set apart from the evidence.
     p_value
         `p_raw` after Holm's adjustment within the row's family.
+    alone
+        Whether it is a family by itself, because nothing like the printed value ever came up.
+    confirmed
+        False for a statement that the repeats go against, whatever its adjusted p.
+    roughly
+        For a misprint, the probable value in as many digits as the evidence bears.
     """
 
     claim: Claim
@@ -195,6 +207,9 @@ class Row:
     p_raw: float | None = None
     p_value: float | None = None
     changes_conclusion: bool = False
+    alone: bool = False
+    confirmed: bool = True
+    roughly: str = ""
 
     @property
     def explanation(self) -> str:

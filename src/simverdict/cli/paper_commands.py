@@ -1,6 +1,7 @@
 """`simverdict replicate`, `audit` and `verify`: the commands on papers."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -46,7 +47,10 @@ def audit(
     file: Annotated[Path, typer.Argument(metavar="PAPER.yaml", help="The paper's claims.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="For audit.csv and the report.")],
     strict: Annotated[
-        bool, typer.Option("--strict", help="Exit with 1 on any disagreement.")
+        bool,
+        typer.Option(
+            "--strict", help="Exit with 1 on any disagreement, or if nothing was checked."
+        ),
     ] = False,
     repeats: Annotated[
         int,
@@ -57,27 +61,27 @@ def audit(
     cores: Cores = None,
 ) -> None:
     """Audit a paper or a manuscript: set each printed number beside a regenerated one."""
-    from simverdict.audit import claims, findings, studies
+    from simverdict.audit import claims, findings, record, reruns, studies
     from simverdict.audit.experiments import Simulation
-    from simverdict.audit.findings import judge
     from simverdict.pipeline import folder
     from simverdict.report import audit_page as report
 
-    paper = claims.load(file)
-    # Every formula is tried before anything is written or simulated.
-    judged = judge(paper, Simulation())
+    paper, say = claims.load(file), partial(print, file=sys.stderr)
+    # Every formula is tried, and every results file read, before anything is written or simulated.
+    judged = findings.judge(paper, Simulation())
+    simulation = reruns.compared(paper, say)
     with resumable(), folder.claimed(out, "audit"):
-        if any(claim.study for claim in paper.claims.values()):
-            simulation = studies.simulate(
-                paper, out / folder.WORK, repeats, cores, lambda line: print(line, file=sys.stderr)
-            )
-            judged = judge(paper, simulation)
+        if any(claim.statistic for claim in paper.claims.values()):
+            studies.simulate(paper, simulation, out / folder.WORK, repeats, cores, say)
+            judged = findings.judge(paper, simulation)
             simulation.save(out / "audit", paper.name)
-        findings.write(out, [judged])
+        record.write(out, [judged])
         print(report.write_report(out), end="")
     print(f"Audit:  {out / 'audit.csv'}\nReport: {out / 'report' / 'index.html'}")
     if strict and (count := findings.disagreements(judged.rows)):
-        raise RunError(f"{file}: {count} {'rows disagree' if count > 1 else 'row disagrees'}")
+        raise RunError(f"{file}: {count} {'claims disagree' if count > 1 else 'claim disagrees'}")
+    if strict and not findings.anything_checked(judged.rows):
+        raise RunError(f"{file}: nothing could be checked, so --strict has nothing to pass")
 
 
 _MOST_SHOWN = 50

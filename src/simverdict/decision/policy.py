@@ -32,7 +32,7 @@ TABLE: Mapping[str, Sequence[Rule]] = {
     "seed_reset":          (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "single_replication":  (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "run_too_short":       (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
-    "constant":            (RELIED,   RELIED,   RELIED,   RELIED,   RELIED),
+    "constant":            (RELIED,   RELIED,   RELIED,   RELIED,   NOTE),
     "constant_difference": (RELIED,   RELIED,   NOTE,     RELIED,   NOTE),
     "constant_pilot":      (RELIED,   RELIED,   RELIED,   RELIED,   NOTE),
     "skewed":              (NOTE,     NOTE,     RELIED,   RELIED,   NOTE),

@@ -201,19 +201,7 @@ def decide(results: Results, question: Question) -> Answer:
     )
 
 
-def judge_sample(results: Results, question: Question, others: Iterable[Results]) -> list[Finding]:
-    """Judge the replications with which an audit repeats a paper's experiment.
-
-    The `others` hold further outputs of the model that claims read, which may well be constant.
-    """
-    case = Case(results, question)
-    # Under targets the objective may be a fixed cost, and it is their measures that must vary.
-    watched = [case.about(own.measure) for own in question.targets] or [case]
-    reliances = [
-        Reliance(own.name, own.names)
-        for own in watched
-        if not (own.is_share and case.procedure.goal != "select")
-        and not (question.targets and not own.constant.all())
-    ]
-    findings = [own for one in (case, *map(Measure, others)) for own in diagnose(one).findings]
-    return policy.judge(findings, "audit", reliances)
+def judge_sample(samples: Iterable[Results]) -> list[Finding]:
+    """Judge the replications with which an audit repeats a paper's experiment."""
+    findings = [own for results in samples for own in diagnose(Measure(results)).findings]
+    return policy.judge(findings, "audit", ())

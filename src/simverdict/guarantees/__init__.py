@@ -33,7 +33,8 @@ def run(seed: int, repeats: int) -> dict[str, Any]:
         One for each procedure and scenario: procedure, goal, scenario, promised, achieved, se,
         mean_n (observations a system), mean_n_spread (the same with the means δ apart, for
         selecting the best), half_width (for intervals), repeats, withheld (the share with no
-        guarantee, for whole studies), within_assumptions and holds.
+        guarantee, for whole studies), within_assumptions, holds (no shortfall was detected) and
+        confirmed (the repeats suffice to show that any shortfall is small).
     statements
         By id: answer, and the `Tested` margins as test.
     advice

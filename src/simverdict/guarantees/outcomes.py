@@ -7,6 +7,7 @@ from simverdict.guarantees.catalogue import BEST, GOALS
 from simverdict.guarantees.scenarios import SCENARIOS
 from simverdict.guarantees.selection import SPREAD, CorrectSelection
 from simverdict.guarantees.trials import Experiment, Streams, Subsampled, Trials
+from simverdict.procedures.margins import tolerated
 
 Row = dict[str, Any]
 Cells = dict[tuple[str, str], Trials]  # by procedure and scenario
@@ -62,6 +63,7 @@ def rows(cells: Cells, spread: Cells) -> list[Row]:
                 "within_assumptions": assumptions is not None
                 and assumptions in SCENARIOS[scenario].traits,
                 "holds": not trials.below(goal.promised, len(cells)),
+                "confirmed": trials.above(tolerated(goal.promised)),
             }
         )
     return table

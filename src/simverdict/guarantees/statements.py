@@ -1,7 +1,8 @@
 """The papers' statements in words, each put as a criterion that the simulation could fail."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from simverdict.guarantees.scenarios import (
 )
 from simverdict.guarantees.selection import good_selection, registered, settings_of
 from simverdict.guarantees.trials import Streams, Trials
-from simverdict.procedures.margins import Tested, margin
+from simverdict.procedures.margins import Tested, margin, tolerated
 from simverdict.words import listed
 
 # "Robust" is taken to mean an error rate at most half as large again as the nominal one.
@@ -48,11 +49,23 @@ class Evidence:
 Verdict = tuple[str, Tested]  # the criterion in words, and the test of it
 
 
+def _promise(results: Sequence[Trials], promised: float) -> dict[str, Any]:
+    """Return the margins with which `Tested` judges a promised probability."""
+    return {
+        "bounds": [trials.margin(promised) for trials in results],
+        "tolerated": [trials.margin(tolerated(promised)) for trials in results],
+    }
+
+
+def _kept(promised: float) -> str:
+    return f"significantly above {tolerated(promised):g}, and not significantly below {promised}"
+
+
 def _keeps(evidence: Evidence, procedure: str, promised: float, scenarios: list[str]) -> Verdict:
     results = [evidence.cells[procedure, name] for name in scenarios]
-    return f"In no scenario is the probability significantly below {promised}.", Tested(
+    return f"In every scenario the probability is {_kept(promised)}.", Tested(
         f"It achieves {_by_scenario(map(share, results), scenarios)}.",
-        bounds=[trials.margin(promised) for trials in results],
+        **_promise(results, promised),
     )
 
 
@@ -62,10 +75,10 @@ def rinott_guarantee(evidence: Evidence) -> Verdict:
 
 def batches_near_normal(evidence: Evidence) -> Verdict:
     batched, single = (evidence.cells["t interval", name] for name in ("batched", "skewed"))
-    return f"On them, a t interval's error rate is not significantly above {ROBUST:g}.", Tested(
+    return f"On them, a t interval's error rate is significantly under {ROBUST:g}.", Tested(
         f"A t interval covers {share(batched)} on such means, and {share(single)} on single "
         "exponential replications.",
-        bounds=[batched.margin(1 - ROBUST)],
+        effects=[batched.margin(1 - ROBUST)],
     )
 
 
@@ -81,7 +94,7 @@ def rinott_conservative(evidence: Evidence) -> Verdict:
     worst, apart = evidence.cells["Rinott", "normal"], evidence.spread["Rinott", "normal"]
     criterion = (
         f"With the means δ apart it selects correctly significantly more often than P* = {PSTAR}, "
-        "and at the least favourable means not significantly less often."
+        f"and at the least favourable means its probability is {_kept(PSTAR)}."
     )
     return criterion, Tested(
         f"Rinott's procedure selects correctly with probability {share(worst)} at the least "
@@ -89,7 +102,7 @@ def rinott_conservative(evidence: Evidence) -> Verdict:
         f"{apart.mean_n:.0f} observations a system and KN takes "
         f"{evidence.spread['KN', 'normal'].mean_n:.0f}.",
         effects=[apart.margin(PSTAR)],
-        bounds=[worst.margin(PSTAR)],
+        **_promise([worst], PSTAR),
     )
 
 
@@ -101,13 +114,13 @@ def rinott_good_selection(evidence: Evidence) -> Verdict:
             rinott = registered(settings_of("rinott"))
             results.append(good_selection(rinott, sampler, -DELTA * np.array(gaps)))
     criterion = (
-        f"In none of {len(results)} configurations with a rival less than δ behind is a system "
-        f"within δ of the best selected significantly less often than {PSTAR}."
+        f"In each of {len(results)} configurations with a rival less than δ behind, the "
+        f"probability of selecting a system within δ of the best is {_kept(PSTAR)}."
     )
     return criterion, Tested(
         "The selected system is within δ of the best with probability "
         f"{share(min(results, key=lambda trials: trials.share))} in the worst configuration.",
-        bounds=[trials.margin(PSTAR) for trials in results],
+        **_promise(results, PSTAR),
     )
 
 
@@ -124,13 +137,13 @@ def mcb_conservative_under_crn(evidence: Evidence) -> Verdict:
 def range_robust(evidence: Evidence) -> Verdict:
     results = [evidence.cells["Studentized range, blocked", name] for name in CRN]
     criterion = (
-        f"In no CRN scenario is the error rate significantly above {ROBUST:g}, for a nominal "
+        f"In every CRN scenario the error rate is significantly under {ROBUST:g}, for a stated "
         f"{ALPHA}."
     )
     return criterion, Tested(
         f"The studentized-range intervals cover {_by_scenario(map(share, results))}. The last "
         "scenario was made hard for them on purpose.",
-        bounds=[trials.margin(1 - ROBUST) for trials in results],
+        effects=[trials.margin(1 - ROBUST) for trials in results],
     )
 
 
@@ -169,13 +182,13 @@ def twenty_batches(evidence: Evidence) -> Verdict:
     criterion = (
         f"For every k from {BATCHED_SYSTEMS[0]} to {BATCHED_SYSTEMS[-1]}, the widening of MCB's "
         f"intervals by {BATCHES} batch means, against unlimited degrees of freedom, is "
-        f"significantly under {LITTLE:.0%}, and coverage is not significantly below {1 - ALPHA}."
+        f"significantly under {LITTLE:.0%}, and coverage is {_kept(1 - ALPHA)}."
     )
     return criterion, Tested(
         f"The intervals widen by {min(losses):.1%} to {max(losses):.1%}, and the lowest coverage "
         f"is {share(min(results, key=lambda trials: trials.share))}.",
         effects=[margin(LITTLE - values) for values in widening],
-        bounds=[trials.margin(1 - ALPHA) for trials in results],
+        **_promise(results, 1 - ALPHA),
     )
 
 
@@ -202,11 +215,11 @@ def crn_sharpens_slopes(evidence: Evidence) -> Verdict:
 def crn_spares_intercept(evidence: Evidence) -> Verdict:
     ratios, margins = _variance_ratios(evidence, LEVELS)
     far = _variance_ratios(evidence, LEVELS + FAR_ORIGIN)[0]
-    return "With a centred factor, they do not significantly reduce the intercept's.", Tested(
+    return "With a centred factor, they significantly raise the intercept's.", Tested(
         f"CRN multiplies the intercept's variance by {ratios[0]:.2f} for a centred factor. With "
         f"the factor running from {LEVELS[0] + FAR_ORIGIN:g} to {LEVELS[-1] + FAR_ORIGIN:g}, the "
         f"intercept is an extrapolation along the slope, and the multiplier is {far[0]:.2f}.",
-        bounds=[-margins[0]],
+        effects=[-margins[0]],
     )
 
 
@@ -217,26 +230,24 @@ def f_robust_to_unequal_variances(evidence: Evidence) -> Verdict:
     unequal = Trials(pr.anova(summary).p > ALPHA)
     criterion = (
         f"With unequal variances, the size of the {ALPHA} test is significantly above {ROBUST:g} "
-        "at unequal sample sizes, and not at equal ones."
+        "at unequal sample sizes, and significantly under it at equal ones."
     )
     return criterion, Tested(
         f"The F-test's size is {_miss(equal)} at equal sample sizes, and {_miss(unequal)} at sizes "
         f"from {min(UNEQUAL_SIZES)} to {max(UNEQUAL_SIZES)}, the most variable system having the "
         "fewest.",
-        effects=[-unequal.margin(1 - ROBUST)],
-        bounds=[equal.margin(1 - ROBUST)],
+        effects=[-unequal.margin(1 - ROBUST), equal.margin(1 - ROBUST)],
     )
 
 
 def f_robust_to_non_normality(evidence: Evidence) -> Verdict:
     trials = evidence.cells["F-test", "skewed"]
     criterion = (
-        f"On exponential output, the size of the {ALPHA} test is not significantly above "
-        f"{ROBUST:g}."
+        f"On exponential output, the size of the {ALPHA} test is significantly under {ROBUST:g}."
     )
     return criterion, Tested(
         f"The F-test's size on exponential output is {_miss(trials)}.",
-        bounds=[trials.margin(1 - ROBUST)],
+        effects=[trials.margin(1 - ROBUST)],
     )
 
 
@@ -263,15 +274,11 @@ def kruskal_more_robust(evidence: Evidence) -> Verdict:
         (abs(1 - ALPHA - old.share) - abs(1 - ALPHA - new.share)) / np.hypot(old.se, new.se)
         for new, old in zip(ranks, f, strict=True)
     ]
-    criterion = (
-        f"In some scenario its size is significantly nearer {ALPHA} than the F-test's, and in none "
-        "significantly further off."
-    )
+    criterion = f"In both scenarios its size is significantly nearer {ALPHA} than the F-test's."
     return criterion, Tested(
         f"Its size is {_by_scenario(map(_miss, ranks), names)}, and the F-test's "
         f"{_by_scenario(map(_miss, f), names)}.",
-        effects=[max(gains)],
-        bounds=[min(gains)],
+        effects=gains,
     )
 
 
@@ -283,9 +290,9 @@ def bds_selects_several(evidence: Evidence) -> Verdict:
     goals = ["best two", "best three", "ordered best three"]
     results = [evidence.cells[f"BDS, {goal}", "normal"] for goal in goals]
     found = (f"{share(trials)} ({goal})" for goal, trials in zip(goals, results, strict=True))
-    return f"For no goal is the probability significantly below {PSTAR}.", Tested(
+    return f"For every goal the probability is {_kept(PSTAR)}.", Tested(
         f"It is right with probability {listed(found)}.",
-        bounds=[trials.margin(PSTAR) for trials in results],
+        **_promise(results, PSTAR),
     )
 
 

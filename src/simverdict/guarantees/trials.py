@@ -9,7 +9,7 @@ from scipy import special
 
 from simverdict.errors import InputError
 from simverdict.guarantees.scenarios import PILOT, Array, Sampler, Scenario
-from simverdict.procedures.margins import LEVEL
+from simverdict.procedures.margins import LEVEL, share_margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +41,13 @@ class Trials:
         """Whether an exact binomial test, one of `tests`, puts the true share below `limit`."""
         return bool(special.bdtr(self.success.sum(), len(self.success), limit) < LEVEL / tests)
 
+    def above(self, limit: float) -> bool:
+        """Whether an exact binomial test puts the true share above `limit`."""
+        return bool(special.bdtrc(self.success.sum() - 1, len(self.success), limit) < LEVEL)
+
     def margin(self, limit: float) -> float:
         """By how many standard errors the share exceeds `limit`."""
-        return (self.share - limit) / float(np.sqrt(limit * (1 - limit) / len(self.success)))
+        return share_margin(int(self.success.sum()), len(self.success), limit)
 
 
 Experiment = Callable[[Sampler], Trials]

@@ -1,7 +1,8 @@
 """A folder for each replicated paper; its claims are in config/published/. See docs/audit.md.
 
 A folder's `__init__.py` holds `PAPER`, and imports nothing heavy, as the workflow reads it.
-`experiment.py` has `simulate(setting)`, and `section.html.j2` is its part of the report.
+`experiment.py` has `simulate(setting)`. `summary.html.j2` is the paper's row on the front page of
+the report, and each example has a template of its name.
 """
 
 import pkgutil
@@ -18,6 +19,8 @@ class Replicated:
 
     Attributes
     ----------
+    examples
+        The title of each example's page, by its name. The first page has the paper's findings.
     studies
         The files of config/studies/ that its experiment reads.
     reads
@@ -26,7 +29,7 @@ class Replicated:
         For a claim, the statement of the guarantee study that tests it.
     """
 
-    subject: str
+    examples: Mapping[str, str]
     studies: Sequence[str]
     reads: Sequence[str] = ()
     guarantees: Mapping[str, str] = field(default_factory=dict)

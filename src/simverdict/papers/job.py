@@ -31,7 +31,7 @@ def guarantees(run: Path, seed: int, count: int) -> None:
 
 
 def verdicts(run: Path, published: Path, names: list[str]) -> None:
-    from simverdict.audit import findings
+    from simverdict.audit import record
     from simverdict.audit.experiments import Simulation
     from simverdict.audit.findings import judge
     from simverdict.papers.setting import load
@@ -46,7 +46,7 @@ def verdicts(run: Path, published: Path, names: list[str]) -> None:
         audits.append(audit := judge(load(published, name), simulation))
         if more := getattr(papers.experiment(name), "further_facts", None):
             simulation.facts.update(more(audit.sheet, study["setting"]))
-    findings.write(run, audits)
+    record.write(run, audits)
 
 
 def report(run: Path, studies: list[str], reduced: bool = False) -> None:

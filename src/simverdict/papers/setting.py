@@ -87,7 +87,7 @@ def yeses(conditions: ArrayLike) -> NDArray[np.str_]:
 def compared(printed: ArrayLike, direct: ArrayLike, data: str, remark: str = "") -> Tried:
     """Whether a formula, written out as it is printed, gives what it should on some `data`."""
     ours, theirs = (listed(shown(x, 6) for x in np.ravel(v)) for v in (printed, direct))
-    text = f"On {data} it gives {ours}, and a direct calculation {theirs}. {remark}"
+    text = f"On {data} the formula gives {ours}, and a direct calculation {theirs}. {remark}"
     return Tried(yes(np.allclose(printed, direct)), text.strip())
 
 
@@ -106,21 +106,28 @@ def limits(intervals: Any, index: Any = ...) -> dict[str, NDArray]:
     return {key: getattr(intervals, key)[index] for key in ("estimate", "lower", "upper")}
 
 
-def _with_formulas(old: dict[str, Any], shipped: dict[str, Any]) -> dict[str, Any]:
-    """The shipped file with the values of one that has no formulas, as none had in 0.1.0."""
+def _brought_up_to_date(old: dict[str, Any], shipped: dict[str, Any]) -> dict[str, Any]:
+    """Return a file that was copied from an earlier release, with what the report now needs.
+
+    No file had tables before 0.3.0, and none had formulas in 0.1.0. Its printed values are kept.
+    """
     own = {entry["id"]: entry for entry in old["claims"]}
+    terms = {entry["id"]: entry for entry in (*shipped["terms"], *old.get("terms", []))}
+    more = {"tables": shipped["tables"], "terms": [*terms.values()]}
+    if any("formula" in entry for entry in own.values()):
+        return old | more
     merged = []
     for entry in shipped["claims"]:
         theirs = own.pop(entry["id"], {})
         kept = ("published", "location", "unit")
         merged.append(entry | {key: theirs[key] for key in kept if key in theirs})
     inputs = shipped["inputs"] | old.get("inputs", {})
-    return shipped | {"inputs": inputs, "claims": [*merged, *own.values()]}
+    return shipped | more | {"inputs": inputs, "claims": [*merged, *own.values()]}
 
 
 def load(folder: Path, name: str) -> Paper:
-    path = folder / f"{name}.yaml"
+    path, shipped = folder / f"{name}.yaml", ROOT / "config" / "published" / f"{name}.yaml"
     document = claims.read(path)
-    if not any("formula" in entry for entry in document["claims"]):
-        document = _with_formulas(document, claims.read(ROOT / "config" / "published" / path.name))
+    if not document["tables"] and path != shipped:
+        document = _brought_up_to_date(document, claims.read(shipped))
     return claims.from_document(document, path)

@@ -134,9 +134,10 @@ def _audit(path: Path) -> Audit:
     return {(row["paper"], row["id"], row["method"]): row for row in rows}
 
 
-def _released_earlier(audit: Audit) -> bool:
-    """Whether the rules of release 0.1.0 made it. They told no kinds of evidence apart."""
-    return any("evidence" not in row for row in audit.values())
+def _released_earlier(audit: Audit, reference: Audit) -> bool:
+    """Whether an earlier release judged it. Each release with new rules has added a column."""
+    ours, theirs = ({name for row in own.values() for name in row} for own in (audit, reference))
+    return bool(ours) and ours < theirs
 
 
 def _corrections(ours: Audit, theirs: Audit, findings: Findings) -> None:
@@ -219,7 +220,7 @@ def verify_run(folder: Path, reference: Path) -> Findings:
         return findings
     try:
         rows, reference_rows = _audit(folder / "audit.csv"), _audit(reference / "audit.csv")
-        if _released_earlier(rows) and not _released_earlier(reference_rows):
+        if _released_earlier(rows, reference_rows):
             _corrections(rows, reference_rows, findings)
         else:
             alike = _alike(manifest["config"], _manifest(reference)["config"], findings)

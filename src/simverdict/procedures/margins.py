@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import bdtr, bdtrc, ndtr, ndtri
 
 # The chance of a false alarm that a family of tests shares.
 LEVEL = 0.05
+# No number of repeats can show that a procedure is right exactly as often as it promises. So a
+# promise is confirmed once its error rate is shown to be under this many times the stated one.
+TOLERATED = 1.25
 _CERTAIN = 1e6
 
 
@@ -24,6 +27,18 @@ def margin(values: ArrayLike) -> float:
     return mean / se if se else _CERTAIN * float(np.sign(mean))
 
 
+def share_margin(successes: int, trials: int, limit: float) -> float:
+    """The same for a share and its `limit`: the normal score of the exact binomial tail."""
+    if successes < limit * trials:
+        return float(np.clip(ndtri(bdtr(successes, trials, limit)), -_CERTAIN, 0))
+    return float(np.clip(-ndtri(bdtrc(successes - 1, trials, limit)), 0, _CERTAIN))
+
+
+def tolerated(promised: float) -> float:
+    """Return the least probability of success that passes for the promised one."""
+    return max(1 - TOLERATED * (1 - promised), promised / TOLERATED)
+
+
 @dataclass(frozen=True)
 class Tested:
     """A statement as margins in standard errors, each of which is positive if it is true.
@@ -33,9 +48,10 @@ class Tested:
     finding
         What was measured, in a sentence.
     effects
-        Margins that must show: the statement says that something happens.
-    bounds
-        Margins that stand unless shown to be negative: it says that a limit is kept.
+        Margins that must be significantly positive. A significantly negative one refutes it.
+    bounds, tolerated
+        For a promised probability, the margin over the promise and that over the `tolerated` one.
+        The first can refute it, and the second must be significantly positive.
     evidence
         Whether the "paper"'s own model decides it, a "reconstruction", or an "extension": a
         threshold or scenario of ours.
@@ -48,16 +64,21 @@ class Tested:
     bounds: Sequence[float] = ()
     evidence: str = "extension"
     criterion: str = ""
+    tolerated: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        assert len(self.bounds) == len(self.tolerated), "each bound needs its tolerated margin"
 
     def p_value(self, published: str) -> float:
         """The two-sided p against the answer "yes", or against "no", allowing for each margin."""
+        if published != "yes":
+            return min(1.0, 2 * float(ndtr(-min([*self.effects, *self.tolerated]))))
         margins = [*self.effects, *self.bounds]
-        least = min(margins)
-        tail = len(margins) * ndtr(least) if published == "yes" else ndtr(-least)
-        return min(1.0, 2 * float(tail))
+        return min(1.0, 2 * len(margins) * float(ndtr(min(margins))))
 
     @property
     def answer(self) -> str:
+        """Return "yes" if every margin shows it, "no" if one refutes it, or else "undecided"."""
         if self.p_value("yes") < LEVEL:
             return "no"
-        return "yes" if all(2 * ndtr(-z) < LEVEL for z in self.effects) else "undecided"
+        return "yes" if self.p_value("no") < LEVEL else "undecided"

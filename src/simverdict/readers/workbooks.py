@@ -43,6 +43,17 @@ def read(data: bytes, choices: Choices, purpose: Purpose) -> dict[str, Table]:
         raise InputError(f"not a readable workbook ({cause}); save it as xlsx or CSV") from None
 
 
+def texts(data: bytes, sheet: str | None) -> list[list[str]]:
+    """Return the cells of a sheet as text. It must be named if there are several."""
+    parts, book = _sheet_parts(data), CalamineWorkbook.from_filelike(io.BytesIO(data))
+    names = book.sheet_names
+    if sheet is None and len(names) > 1:
+        raise InputError(f"has the sheets {listing(names)}; choose one with sheet: NAME")
+    name = names[0 if sheet is None else find(sheet, [*map(tidy, names)], "sheet:", "sheet")]
+    _check_extent(parts.get(name, b""))
+    return list(map(_texts, book.get_sheet_by_name(name).to_python()))
+
+
 def _only_table(
     book: CalamineWorkbook, parts: dict[str, bytes], choices: Choices, purpose: Purpose
 ) -> dict[str, Table]:

@@ -24,6 +24,7 @@ class PaperFindings:
     claims: int
     counts: Counts
     rows: list[Row]
+    tables: list[dict[str, Any]]
     detections: dict[str, list[str]]
     histograms: dict[str, Any]
     facts: dict[str, Any]
@@ -77,6 +78,9 @@ class Findings:
 
     def tiered(self, *tiers: str) -> list[Finding]:
         return [finding for finding in self.findings if finding.tier in tiers]
+
+    def of(self, paper: PaperFindings) -> list[Finding]:
+        return [finding for finding in self.findings if finding.paper is paper]
 
     @cached_property
     def guarantees(self) -> dict[str, Any]:

@@ -114,7 +114,7 @@ def ranking_curves(rankings: Sequence[Row], pstar: float) -> Figure:
 
 
 @drawing
-def ratio_scatter(histogram: Row, printed: Sequence[float], centre: float) -> Figure:
+def ratio_spread(histogram: Row, printed: Sequence[float], centre: float) -> Figure:
     """How far a subsample's variance ratio strays, and the printed ratios on the same scale."""
     figure = canvas(2.4)
     ax = figure.subplots()
@@ -147,15 +147,12 @@ def costs(paper: PaperFindings) -> Figure:
 @drawing
 def delivered(rows: Sequence[Row]) -> Figure:
     """What each printed constant promises, and what it delivers."""
-    figure = canvas(2.3)
+    figure = canvas(2.0)
     ax = figure.subplots()
     promised, exact = ([row[key] for row in rows] for key in ("promised", "exact"))
-    names = [
-        f"{row['procedure']}: {row['constant']} = {row['printed']:g}, not {row['correct']:.2f}"
-        for row in rows
-    ]
-    draw_intervals(ax, names, exact, exact, promised, colour=ORANGE, legend="delivered")
-    ax.scatter(promised, range(len(rows)), marker="|", s=160, color=INK, label="promised", zorder=4)
+    names = [f"{row['procedure']} with {row['constant']} = {row['printed']:g}" for row in rows]
+    draw_intervals(ax, names, exact, exact, promised, colour=ORANGE, legend="true")
+    ax.scatter(promised, range(len(rows)), marker="|", s=160, color=INK, label="stated", zorder=4)
     for index, value in enumerate(exact):
         ax.annotate(
             f"{value:.1%}",

@@ -1,6 +1,7 @@
-"""What an audit found, in the sentences that its page, its terminal text and the snapshot share."""
+"""What an audit found, in the sentences that its pages, the terminal and the snapshot share."""
 
 import textwrap
+from collections.abc import Iterable, Sequence
 
 from simverdict.report.audit_data import Finding, Findings, PaperFindings, Row
 from simverdict.words import fixed, listed, number
@@ -8,19 +9,24 @@ from simverdict.words import fixed, listed, number
 # For each tier of findings: its heading, and its noun in the singular and the plural.
 TIERS = {
     "decision": ("Errors that change a decision", "error", "errors"),
-    "promise": ("Errors that break a promise", "error", "errors"),
-    "error": ("Errors that change no conclusion", "error", "errors"),
-    "misprint": ("Misprints that other numbers reveal", "misprint", "misprints"),
+    "promise": ("Errors that break a stated probability", "error", "errors"),
+    "error": ("Errors that change none of the conclusions checked", "error", "errors"),
+    "simulation": (
+        "Values that the simulation does not reproduce",
+        "disagreement with the simulation",
+        "disagreements with the simulation",
+    ),
+    "misprint": ("Probable misprints", "probable misprint", "probable misprints"),
     "slip": ("Small slips", "small slip", "small slips"),
-    "doubtful": ("Doubtful: the scan may be at fault", "doubtful reading", "doubtful readings"),
-    "rough": ("Approximate figures, near enough to be no finding", "", ""),
+    "doubtful": ("Possible scanning errors", "possible scanning error", "possible scanning errors"),
+    "rough": ("Approximate figures that are near enough", "", ""),
 }
-GRAVE = ("decision", "promise", "error", "misprint")
+GRAVE = ("decision", "promise", "error", "simulation", "misprint")
 GROUPS = {
     "paper": "The paper's own numbers and model",
-    "reconstruction": "Our reconstructions",
-    "extension": "Our thresholds and scenarios",
-    "trivial": "Trivial, or unable to vary",
+    "reconstruction": "A reconstructed model",
+    "extension": "A criterion of ours",
+    "trivial": "Simple arithmetic, or a constant",
 }
 _SAID = {"yes": "says so", "no": "says not"}
 _FOUND = {"yes": "it is so", "no": "it is not so", "yes or no": "either, within rounding"}
@@ -31,7 +37,7 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 
 def printed(row: Row) -> str:
-    """The published value, with its hedge and thousands separators."""
+    """Write the published value, with its hedge and thousands separators."""
     digits = row["digits"]
     if digits is None:
         return str(_SAID.get(row["published"], row["published"]))
@@ -42,54 +48,82 @@ def printed(row: Row) -> str:
 
 
 def ours(row: Row) -> str:
+    if row["roughly"]:
+        return f"about {row['roughly']}"
     return _FOUND.get(row["shown"], row["shown"] or "–")
+
+
+def origin(row: Row) -> str:
+    """Say where a row's regenerated value comes from."""
+    if row["same_run"]:
+        return "From the paper's own data"
+    if row["method"] == "recomputed":
+        return "Probable value" if row["roughly"] else "Recomputed"
+    return "The rerun" if row["results"] else "This run"
 
 
 def p_value(p: float) -> str:
     return "< 1e−9" if p < 1e-9 else "= 1" if p == 1 else f"= {number(p, 2)}"
 
 
+def _starred(text: str) -> str:
+    return {"*": "a star"}.get(text, text)
+
+
 def disagreement(row: Row) -> str:
-    """A row that disagrees, as a clause that follows its quantity."""
+    """Write a row that disagrees, as a clause that follows its quantity."""
+    theirs, value = _starred(printed(row)), _starred(ours(row))
     if row["role"] == "joint":
-        return f"together they do not fit the model (p {p_value(row['p_raw'])})"
+        return f"taken together, they do not fit the model (p {p_value(row['p_raw'])})"
     if row["published"] in _SAID:
-        where = " in our copy" * (row["verdict"] == "doubtful")
-        return (
-            f"this does not hold{where}"
-            if row["published"] == "yes"
-            else f"it is so, though denied{where}"
-        )
-    if row["method"] == "simulated":
-        return (
-            f"{printed(row)} is printed, which the model rarely gives (p {p_value(row['p_raw'])})"
-        )
+        copy = " in our copy" * (row["verdict"] == "doubtful")
+        said = row["published"] == "yes"
+        return f"this does not hold{copy}" if said else f"the paper denies this{copy}, but it holds"
     if row["kind"] == "promise":
-        return f"{printed(row)} is promised and {ours(row)} delivered"
+        return f"the paper states {theirs}; the true probability is {value}"
+    if row["method"] == "simulated":
+        source = "the rerun" if row["results"] else "this run"
+        return (
+            f"the paper gives {theirs} and {source} {value}, and chance does not explain the "
+            f"difference (adjusted p {p_value(row['p_value'])})"
+        )
+    if row["role"] == "misprint":
+        return f"{theirs} is probably a misprint, for {value}"
+    if row["same_run"]:
+        return f"the paper gives {theirs}; its own data give {value}"
     if row["verdict"] == "doubtful":
-        return f"our copy reads {printed(row)}, where {ours(row)} fits"
-    return f"{printed(row)} is printed for {ours(row)}"
+        return f"our copy has {theirs}; the paper's other numbers give {value}"
+    return (
+        f"the paper gives {theirs}; the "
+        f"{'correct' if row['verdict'] == 'erratum' else 'recomputed'} value is {value}"
+    )
 
 
 def consequence(finding: Finding, row: Row) -> str:
-    """What a finding does to a row that follows from it."""
+    """Say what a finding does to a row that follows from it."""
     root = finding.roots[0]
     if root["role"] == "misprint":
-        return f"the printed {printed(row)} is right, where {printed(root)} gives {ours(row)}"
+        return f"the paper gives {printed(row)}, but {printed(root)} would lead to {ours(row)}"
     return disagreement(row)
+
+
+def capital(text: str) -> str:
+    """Start a sentence, unless it starts with a symbol or a name such as `mean_wait`."""
+    first = text.split(" ", 1)[0].rstrip(":").replace("'", "").replace("-", "")
+    return f"{text[0].upper()}{text[1:]}" if first.isascii() and first.isalpha() else text
 
 
 def title(finding: Finding) -> str:
     roots = {row["id"]: row for row in reversed(finding.roots)}.values()
-    parts = [f"{row['quantity']}: {disagreement(row)}" for row in reversed(roots)]
-    text = "; ".join(parts if len(parts) <= 3 else [*parts[:2], f"and {len(parts) - 2} more"])
-    return f"{text[0].upper() if text[0].isascii() else text[0]}{text[1:]}."
+    parts = [capital(f"{row['quantity']}: {disagreement(row)}.") for row in reversed(roots)]
+    more = f"There are {len(parts) - 2} more like these."
+    return " ".join(parts if len(parts) <= 3 else [*parts[:2], more])
 
 
-def tally(found: Findings) -> str:
-    """Such as "3 errors, 1 misprint and 2 small slips"."""
+def tally(findings: Iterable[Finding]) -> str:
+    """Count findings, as in "3 errors, 1 probable misprint and 2 small slips"."""
     nouns: dict[tuple[str, str], int] = {}
-    for finding in found.findings:
+    for finding in findings:
         if finding.tier != "rough":
             key = TIERS[finding.tier][1:]
             nouns[key] = nouns.get(key, 0) + 1
@@ -102,85 +136,94 @@ def _checked(found: Findings) -> int:
 
 
 def headline(found: Findings) -> str:
-    if findings := tally(found):
-        return f"Counted by cause, the audit finds {findings}."
+    if findings := tally(found.findings):
+        return f"The audit finds {findings}."
     if not _checked(found):
         return "Nothing could be checked on the paper's own numbers or model."
     return f"The audit finds no disagreement in {counted(_checked(found), 'check')}."
 
 
-def conclusions(found: Findings) -> str:
-    """Which decisions and promises fail. It is silent on what the claims do not include."""
+def conclusions(found: Findings, promises: bool = True) -> str:
+    """Say which decisions and `promises` fail. It is silent on what the claims do not include."""
     changed = [row for _, row in found.rows(changes_conclusion=True) if row["role"] != "joint"]
     decisions = [row["quantity"] for row in changed if row["digits"] is None]
-    promises = [row for row in changed if row["kind"] == "promise"]
     rows = [row for _, row in found.rows(kind="conclusion", evidence="paper")]
     unsure = {row["key"] for row in rows if row["verdict"] in ("doubtful", "unverifiable")}
     sentences = []
     if decisions:
         sentences.append(f"A decision changes: {'; '.join(decisions)}.")
     elif count := len(rows) - len(unsure):
-        sentences.append(f"No selection or significance decision changes ({count:,} checked).")
+        checked = "The one decision" if count == 1 else f"All {count:,} decisions"
+        sentences.append(f"{checked} that could be checked {'holds' if count == 1 else 'hold'}.")
     if unsure:
-        further = " further" if sentences else ""
-        sentences.append(
-            f"{counted(len(unsure), f'{further} decision'.strip())} cannot be settled."
-        )
-    if promises:
-        each = (f"the {r['quantity']} is {ours(r)}, not {printed(r)}" for r in promises)
-        verb = "fails" if len(promises) == 1 else "fail"
-        sentences.append(f"{counted(len(promises), 'stated promise')} {verb}: {'; '.join(each)}.")
+        noun = "other decision" if sentences else "decision"
+        sentences.append(f"{counted(len(unsure), noun)} could not be settled.")
+    for row in (row for row in changed if row["kind"] == "promise" and promises):
+        sentences.append(f"The {row['quantity']} is {ours(row)}, not the stated {printed(row)}.")
     return " ".join(sentences)
 
 
 def joint(found: Findings, evidence: str) -> str:
-    """The outcome of the joint tests on one kind of model."""
-    if not (rows := [row for _, row in found.rows(role="joint", evidence=evidence)]):
+    """Give the outcome of the joint tests on one kind of model."""
+    if not (tests := found.rows(role="joint", evidence=evidence)):
         return ""
-    passed, least = (
-        sum(row["verdict"] == "consistent" for row in rows),
-        min(r["p_raw"] for r in rows),
+    passed = sum(row["verdict"] == "consistent" for _, row in tests)
+    least = p_value(min(row["p_raw"] for _, row in tests))
+    model = "the paper's own model" if evidence == "paper" else "a reconstructed model"
+    said = (
+        f"Against {model}, the published results pass {passed} of "
+        f"{counted(len(tests), 'joint test')} (the smallest p {least})."
     )
-    model = "the paper's own model" if evidence == "paper" else "a reconstruction"
-    singles = [r for _, r in found.rows(evidence=evidence, role="") if r["spread"] and r["p_raw"]]
-    closing = ""
-    if singles:
-        worst = min(singles, key=lambda r: (r["value"] is None, r["p_raw"]))
-        closing = f" The least likely single value is the {worst['quantity']}"
-        closing += f" (raw p {p_value(worst['p_raw'])})."
-    paper, first = found.rows(role="joint", evidence=evidence)[0]
+    paper, first = tests[0]
     if evidence != "paper":
-        closing += " This counts neither for nor against a paper."
-    elif changes := "; ".join(paper.detections.get(first["id"], [])):
-        closing += f" The test of {first['quantity']} would detect a change in {changes}."
-    return (
-        f"On {model}, the printed results pass {passed} of {counted(len(rows), 'joint test')} "
-        f"(the smallest raw p {p_value(least)}).{closing}"
-    )
+        return f"{said} This counts neither for nor against a paper."
+    changes = "; ".join(paper.detections.get(first["id"], []))
+    return f"{said} The test of {first['quantity']} would detect {changes}." if changes else said
 
 
 def apart(found: Findings) -> str:
-    """The verdicts that are not counted for or against a paper."""
-    counts = found.counts
+    """Count the verdicts that are neither for nor against a paper."""
+    counts, sentences = found.counts, []
     ours = [counts[group] for group in ("reconstruction", "extension")]
-    judged, failed = (
-        sum(own[verdict] for own in ours for verdict in verdicts)
-        for verdicts in (("consistent", "inconsistent"), ("inconsistent",))
-    )
-    unchecked = sum(own["unverifiable"] for own in counts.values())
-    parts = [
-        f"{counted(judged, 'verdict')} on our own models or thresholds ({failed} inconsistent)"
-    ] * bool(judged)
-    parts += [f"{counted(unchecked, 'claim')} that cannot be checked"] * bool(unchecked)
-    return f"Counted apart: {'; '.join(parts)}." if parts else ""
+    failed = sum(own["inconsistent"] for own in ours)
+    if judged := failed + sum(own["consistent"] for own in ours):
+        sentences.append(
+            f"Of {counted(judged, 'check')} on a reconstructed model or a criterion that the paper "
+            f"does not state, {failed or 'none'} {'fails' if failed < 2 else 'fail'}."
+        )
+    if unchecked := sum(own["unverifiable"] for own in counts.values()):
+        sentences.append(f"{counted(unchecked, 'claim')} could not be checked.")
+    return " ".join(sentences)
+
+
+def replicates(found: Findings, paper: PaperFindings) -> tuple[str, str]:
+    """Say whether a paper replicates, with the verdict in whose colour to show that."""
+    tiers = {one.tier for one in found.of(paper)}
+    simulated = [
+        row for row in paper.rows if row["method"] == "simulated" and row["p_value"] is not None
+    ]
+    tested = {row["evidence"] for row in simulated if row["role"] == "joint"}
+    if tiers & {"decision", "simulation"} or any(
+        r["cause"] for r in simulated if r["evidence"] == "paper"
+    ):
+        return "No", "inconsistent"
+    if any(row["cause"] for row in simulated):
+        return "In part", "close"
+    if tiers & {"promise", "error"}:
+        return "Yes, despite errors", "close"
+    if "paper" in tested or not simulated:
+        return "Yes", "consistent"
+    if tested:
+        return "Yes, on a reconstructed model", "consistent"
+    return "Only in what can be checked", "calibrated"
 
 
 def where(found: Findings, paper: PaperFindings, row: Row) -> str:
     return f"{paper.short}, {row['location']}" if len(found.papers) > 1 else row["location"]
 
 
-def text(found: Findings, most: int = 10) -> str:
-    """The summary for a terminal: the gravest findings, and what the tests could show."""
+def text(found: Findings, tables: Sequence[str] = (), most: int = 10) -> str:
+    """Write the summary for a terminal: the gravest findings, and what the tests could show."""
     listed_findings = found.tiered(*GRAVE)
     if len(found.papers) == 1:
         listed_findings = [one for one in found.findings if one.tier != "rough"]
@@ -193,6 +236,6 @@ def text(found: Findings, most: int = 10) -> str:
         )
     if len(listed_findings) > most:
         lines.append(f"     and {len(listed_findings) - most:,} more")
-    closing = (joint(found, "paper"), joint(found, "reconstruction"), apart(found))
+    closing = (*tables, joint(found, "paper"), joint(found, "reconstruction"), apart(found))
     lines += [textwrap.fill(sentence, 100) for sentence in closing if sentence]
     return "".join(c if c.isprintable() or c == "\n" else " " for c in "\n".join(lines)) + "\n"

@@ -1,9 +1,10 @@
-"""The replication's report, and the summary of a run that results/reference/ keeps."""
+"""The replication's site, and the summary of a run that results/reference/ keeps."""
 
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from simverdict.errors import InputError
 from simverdict.files import atomic, read_json, write_text
@@ -12,8 +13,10 @@ from simverdict.report import (
     audit_figures,
     audit_page,
     audit_wording,
+    diagrams,
     evidence,
     figures,
+    site,
     study,
 )
 from simverdict.report.page import render
@@ -28,25 +31,40 @@ def _sections(record: dict[str, Any], plan: dict[str, Any] | None = None) -> dic
 
 
 def write(folder: Path, studies: Mapping[str, Study], papers: Any, reduced: bool) -> None:
-    """Write the page of a run that has these studies, by the names of their folders."""
+    """Write the site of a run that has these studies, by the names of their folders."""
     found = audit_data.load(folder)
-
-    def stages(name: str) -> str:
-        return study.section(studies[name], found.plan(name), found.result(name), 4, False)
-
-    audit_page.publish(
-        "replication/index.html.j2",
+    audited = {name: papers[name] for name in found.papers}
+    env = audit_page.templates(
         found,
         reduced=reduced,
-        replicated=papers,
-        studies=list(studies.values()),
-        stages=stages,
+        replicated=audited,
+        guaranteed={name: paper.guarantees for name, paper in audited.items()},
+        studies=studies,
+        study_page=lambda name: quote(site.study_page(name)),
         sections_of=_sections,
         draw=audit_figures,
+        flow=diagrams.flow,
         interval_plot=figures.interval_plot,
         metamodel_picture=evidence.metamodel_picture,
         embed=figures.embed,
     )
+    pages = {"index.html": env.get_template("replication/index.html.j2").render(here="index")}
+    for name, paper in audited.items():
+        for example in paper.examples:
+            template = env.get_template(f"{name}/{example}.html.j2")
+            pages[f"{example}.html"] = template.render(p=found.papers[name], here=example)
+    for page in site.OF_AUDIT if audited else ():
+        pages[f"{page}.html"] = env.get_template(f"replication/{page}.html.j2").render(here=page)
+    for name, own in studies.items():
+        body = study.section(own, found.plan(name), found.result(name), 2, own.paper not in audited)
+        template = env.get_template("replication/study.html.j2")
+        pages[site.study_page(name)] = template.render(name=name, body=body, here="")
+    for file, page in pages.items():
+        write_text(folder / "report" / file, page)
+    for left in (folder / "report").glob("*.html"):
+        if left.name not in pages and site.MARK in left.read_text("utf-8", "replace"):
+            left.unlink()
+    write_text(folder / "report" / "findings.txt", audit_wording.text(found) if audited else "")
 
 
 def write_snapshot(run: Path, target: Path) -> None:

@@ -13,9 +13,10 @@ from typing import Any
 from simverdict import models
 from simverdict.bundle import ROOT
 from simverdict.decision import registry
-from simverdict.errors import InputError
+from simverdict.errors import InputError, naming
 from simverdict.study import suitability, user_model
 from simverdict.study.calibration import calibrated
+from simverdict.study.paper_tables import TEXT_KEYS, expanded
 from simverdict.study.spec import DEFAULT_SEED, USER_STUDY, Study, as_text
 from simverdict.study.yamlfile import MAX_DEPTH, checked, dotted, read_yaml, schema
 
@@ -26,7 +27,12 @@ def _paper(path: Path) -> dict[str, Any]:
     """The paper's file, parsed once for all the studies that refer to it."""
     content = path.read_bytes()
     if path not in _read or _read[path][0] != content:
-        _read[path] = content, read_yaml(path)
+        paper = read_yaml(path)
+        if "tables" in paper:
+            with naming(f"{path}:"):
+                paper = checked(read_yaml(path, TEXT_KEYS), schema("published"))
+                paper = expanded(paper, path.parent)
+        _read[path] = content, paper
     return _read[path][1]
 
 
@@ -66,6 +72,9 @@ def resolve(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     return filled(document, [])
 
 
+DEFAULT_MEASURE = "value"
+# An audit only draws replications, so it supplies the question that a study leaves out.
+_NO_QUESTION = {"best": "max", "procedure": {"name": "precision", "relative": 0.1}}
 _DEFAULT_BLOCK, _COMMAND_BLOCK = 100, 20
 _PUBLISHED = ROOT / "config" / "published"
 _TEXT_KEYS = (
@@ -177,7 +186,10 @@ def _measures(document: Mapping[str, Any]) -> dict[str, str]:
     if "best" not in document and not (named and named.goal == "estimate"):
         raise InputError("best: missing; give max or min")
     document = {"best": "max", **document}
-    for key, given in (("measure", document.get("measure", "value")), ("best", document["best"])):
+    for key, given in (
+        ("measure", document.get("measure", DEFAULT_MEASURE)),
+        ("best", document["best"]),
+    ):
         own = given if isinstance(given, list) else [given]
         lists.append([checked(item, rules[key], key) for item in own])
     names, bests = lists
@@ -254,6 +266,7 @@ def load_study(
     name: str | None = None,
     seed: int = DEFAULT_SEED,
     published_dir: Path = _PUBLISHED,
+    for_audit: bool = False,
 ) -> Study:
     """Read and check a study file. `calibration.calibrated` then fills in fitted parameters.
 
@@ -264,6 +277,8 @@ def load_study(
         renaming the file changes no result.
     seed
         Used unless the file gives its own.
+    for_audit
+        Whether the study may leave out `best` and `procedure`.
 
     Raises
     ------
@@ -271,7 +286,7 @@ def load_study(
         Naming the file and the key.
     """
     path = Path(path)
-    document = read_yaml(path, _TEXT_KEYS)
+    document = (_NO_QUESTION if for_audit else {}) | read_yaml(path, _TEXT_KEYS)
     try:
         return _study(resolve(document, published_dir), path, name, seed)
     except InputError as error:

@@ -2,4 +2,4 @@
 
 from simverdict.papers import Replicated
 
-PAPER = Replicated("Five air routes", studies=("routes_means", "routes_variances"))
+PAPER = Replicated({"routes": "The air routes"}, studies=("routes_means", "routes_variances"))

@@ -5,7 +5,7 @@ from simverdict.papers import Replicated
 _METHODS = ("interactive", "rinott", "mcb", "nsgs", "kn", "nelson_matejcik")
 
 PAPER = Replicated(
-    "Four reservation systems",
+    {"airline": "The airline"},
     studies=tuple(f"airline_{method}" for method in _METHODS),
     reads=("mcb.batch", "rebatch.rest", "rebatch.last", *(f"table2.size.{i}" for i in "1234")),
     guarantees={

@@ -1,4 +1,4 @@
-"""The airline example on a reconstruction: fitted to Tables 2 and 3, and tested on 1, 4 and 5."""
+"""The airline example on a reconstruction: fitted to Table 3, and tested on the other tables."""
 
 from functools import partial
 from typing import Any
@@ -52,6 +52,15 @@ EXPERIMENTS = [
         ],
     ),
     Experiment(
+        "joint.table2.means", "Table 2", "the means of Rinott's pilot", _ids("table2.mean", "1234")
+    ),
+    Experiment(
+        "joint.table2.sds",
+        "Table 2",
+        "the standard deviations of Rinott's pilot",
+        _ids("table2.sd", "1234"),
+    ),
+    Experiment(
         "joint.table4",
         "Table 4",
         "the MCB pilot's differences and pooled S",
@@ -69,6 +78,7 @@ _SINGLE = [
     "rinott.debug.sd",
     "mcb.debug.mean",
     "mcb.debug.sd",
+    "table2.pooled_sd",
     "rinott.normal",
     "mcb.pilot.skewed",
     "mcb.pilot.batched_normal",
@@ -77,14 +87,14 @@ _SINGLE = [
     "mcb.pilot.variance_ratio",
     "bartlett.rebatched",
 ]
-_FITTED = ("table2.mean", "table2.sd", "table3.mean", "table3.se")
+_FITTED = ("table3.mean", "table3.se")
 _CHANGES = (-0.4, 0.0, 0.4)
 
 
 def _variations(model: Model, procedure: Procedure, names: list[str]) -> list[Variation]:
-    """The same repeats with longer or shorter times, and with more or less scatter in them."""
+    """The same repeats with longer or shorter times, and with a larger or smaller spread."""
     base, found = model.repeated("variations", procedure, repeats.CHUNK), []
-    for label, key in (("times to failure", "times"), ("their scatter", "spread")):
+    for label, key in (("times to failure", "times"), ("their standard deviation", "spread")):
         runs = [
             model.repeated("variations", procedure, repeats.CHUNK, **{key: 1 + x}) if x else base  # type: ignore[arg-type]
             for x in _CHANGES
@@ -123,9 +133,9 @@ def _production_normal(model: Model, setting: Setting) -> Tested:
     return Tested(
         f"A t interval on them covers {share(covered)}. They are still skewed: {passing:.0%} of "
         "samples pass the Shapiro–Wilk test. The paper's own plots were not published.",
-        bounds=[covered.margin(1 - ROBUST)],
+        effects=[covered.margin(1 - ROBUST)],
         evidence="reconstruction",
-        criterion=f"A t interval's error rate on them is not significantly above {ROBUST:g}.",
+        criterion=f"A t interval's error rate on them is significantly under {ROBUST:g}.",
     )
 
 
@@ -160,14 +170,16 @@ def simulate(setting: Setting) -> Simulation:
     draws |= common.repeated("common", repeats.nelson_matejcik, count, pool=pool)
 
     def predicted(source: Source, given: Any) -> Statistics:
-        return (
-            repeats.interactive(source, given) | repeats.mcb(source, given) | as_run(source, given)
-        )
+        found = repeats.interactive(source, given) | repeats.mcb(source, given)
+        return found | as_run(source, given) | repeats.rinott(source, given)
 
     tested = [name for experiment in EXPERIMENTS for name in experiment.statistics]
     best, correlations = (
         SYSTEMS[model.means.argmax()],
         np.asarray(np.corrcoef(pool))[np.triu_indices(len(pool), 1)],
+    )
+    printed_total = given["rinott_batch"] * sum(
+        setting.printed[f"table2.size.{i}"] for i in SYSTEMS
     )
     calibrated = [name for prefix in _FITTED for name in _ids(prefix, "1234")]
     return Simulation(
@@ -188,6 +200,7 @@ def simulate(setting: Setting) -> Simulation:
             "spread_fitted": model.spread_fitted,
             "best": best,
             "costs": [_cost(method, draws, best) for method in METHODS],
+            "reach_printed_total": np.mean(draws["rinott.total"] >= printed_total),
             "correlations": [correlations.min(), correlations.max()],
             "samples": _samples(setting),
         },

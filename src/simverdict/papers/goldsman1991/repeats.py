@@ -41,8 +41,6 @@ def interactive(source: Source, given: Any) -> Statistics:
             done[i] += size
             counts[i] += size
             sums[:, i] += size * summary.mean[:, 0]
-    # The paper's overnight run of the last system had an input error, so it is no draw of ours.
-    del found[f"table1.mean.{SYSTEMS[-1]}"], found[f"table1.se.{SYSTEMS[-1]}"]
     finalists = np.isin(SYSTEMS, given["runs"][-1]["systems"])
     return found | {
         "interactive.selected": NAMES[np.where(finalists, sums / counts, -np.inf).argmax(axis=1)],
@@ -74,6 +72,7 @@ def rinott(source: Source, given: Any) -> Statistics:
         "rinott.debug.sd": debug.sd[:, 0],
         **named("table2.mean", SYSTEMS, pilot.mean.T),
         **named("table2.sd", SYSTEMS, pilot.sd.T),
+        "table2.pooled_sd": procedures.pooled_error(pilot).sd,
         **named("table2.se", SYSTEMS, pilot.se.T),
         **named("table2.size", SYSTEMS, size.n.T),
         "rinott.normal": yeses(procedures.shapiro_wilk(data).p.min(axis=1) > given["alpha"]),

@@ -3,7 +3,7 @@
 from simverdict.papers import Replicated
 
 PAPER = Replicated(
-    "A firm's five plans",
+    {"firm": "The firm"},
     studies=("firm", "firm_power", "firm_crn"),
     guarantees={
         "robust.variances": "f_robust_to_unequal_variances",

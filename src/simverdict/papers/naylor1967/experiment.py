@@ -26,6 +26,7 @@ from simverdict.papers.setting import (
 )
 from simverdict.procedures import Summary
 from simverdict.procedures.margins import Tested, estimate, margin
+from simverdict.study.paper_tables import NO_STAR
 
 # "About normal" is taken to mean that a sample of the paper's size passes a test this often.
 PASSES = 0.9
@@ -51,29 +52,29 @@ def tested(data: Floats, alpha: float) -> dict[str, Tested]:
             criterion="The largest variance is significantly above the smallest.",
         ),
         "assume.slight": Tested(
-            "Taking “slight” to mean harmless: on the firm's own output, with its means made "
-            f"equal, the F-test lets them stand with probability {share(test)} and Tukey's "
-            f"intervals cover {share(tukey)}.",
-            bounds=[test.margin(1 - ROBUST), tukey.margin(1 - ROBUST)],
-            criterion=f"Neither error rate is significantly above {ROBUST:g}.",
+            "We take “slight” to mean harmless. On the firm's own output, with its means made "
+            f"equal, the F-test accepts equal means with probability {share(test)}, and Tukey's "
+            f"intervals all hold with probability {share(tukey)}.",
+            effects=[test.margin(1 - ROBUST), tukey.margin(1 - ROBUST)],
+            criterion=f"Both error rates are significantly under {ROBUST:g}.",
         ),
         "assume.histograms": Tested(
             f"The plans' skewness runs from {skewness.min():.2f} to {skewness.max():.2f}, and a "
             f"sample passes the Shapiro–Wilk test at least {min(x.share for x in passing):.1%} of "
             "the time. The paper's own histograms were not published.",
-            bounds=[trials.margin(PASSES) for trials in passing],
-            criterion=f"No plan's samples pass at level {alpha} significantly under {PASSES:.0%} "
-            "of the time.",
+            effects=[trials.margin(PASSES) for trials in passing],
+            criterion=f"Each plan's samples pass at level {alpha} significantly more than "
+            f"{PASSES:.0%} of the time.",
         ),
     }
 
 
-def _misread(mended: Tried, printed: str, meant: str) -> Tried:
-    """A sum whose index makes no sense as it stands in our copy, and its trial with one mended."""
+def _misread(corrected: Tried, printed: str, meant: str) -> Tried:
+    """Report a sum whose index makes no sense in our copy, with its trial once corrected."""
     finding = (
-        f"Its sum runs from {printed}, which has no meaning; {meant} is meant. {mended.finding}"
+        f"In our copy its sum runs from {printed}, where {meant} is meant. {corrected.finding}"
     )
-    return Tried("no", finding, "one index" if mended.answer == "yes" else None)
+    return Tried("no", finding, "one index" if corrected.answer == "yes" else None)
 
 
 def table_iii(x: Floats) -> dict[str, Tried]:
@@ -161,6 +162,10 @@ def most_congested(inputs: Any) -> np.ndarray:
     return np.sort(np.argsort(steady_profits(inputs) - all_sold)[:2])
 
 
+def _stars(significant: NDArray) -> NDArray:
+    return np.where(significant, "*", NO_STAR)
+
+
 def statistics(data: Floats, given: Any) -> dict[str, NDArray]:
     """All that the paper derives from `(repeats, k, n)` profits."""
     plans, summary, alpha = list(given["plans"]), Summary.of(data), given["alpha"]
@@ -182,7 +187,11 @@ def statistics(data: Floats, given: Any) -> dict[str, NDArray]:
         "f.statistic": anova.f,
         "f.reject": yeses(anova.p < alpha),
         **named("table5.diff", pair_names(plans), tukey.estimate.T),
+        **named("table5.star", pair_names(plans), _stars(tukey.significant).T),
         **named("table6.diff", [plans[i] for i in dunnett.a], dunnett.estimate.T),
+        **named("table6.star", [plans[i] for i in dunnett.a], _stars(dunnett.significant).T),
+        "tukey.allowance": tukey.half_width[:, 0],
+        "dunnett.allowance": dunnett.half_width[:, 0],
         "bds.enough": yeses(bds.largest == data.shape[-1]),
         "bds.selected": np.array(plans)[procedures.rank_means(summary).best],
     }

@@ -2,4 +2,4 @@
 
 from simverdict.papers import Replicated
 
-PAPER = Replicated("A job shop", studies=("jobshop",))
+PAPER = Replicated({"job-shop": "The job shop"}, studies=("jobshop",))

@@ -3,7 +3,7 @@
 from simverdict.papers import Replicated
 
 PAPER = Replicated(
-    "A clerk and a database",
+    {"clerk": "The clerk", "database": "The database"},
     studies=("clerk", "database", "database_relative"),
     guarantees={
         "crn.slopes": "crn_sharpens_slopes",

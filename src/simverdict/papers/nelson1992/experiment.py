@@ -27,8 +27,8 @@ _DATA = "the database's pilot"
 def _sample_mean(y: Floats) -> Tried:
     printed, mean = y[0].sum(), y[0].mean()
     text = f"As printed it is a sum with no 1/m, which gives {printed / mean:g} times the mean."
-    mended = np.isclose(printed / len(y[0]), mean)
-    return Tried(yes(np.isclose(printed, mean)), text, "the fraction 1/m" if mended else None)
+    corrected = np.isclose(printed / len(y[0]), mean)
+    return Tried(yes(np.isclose(printed, mean)), text, "the fraction 1/m" if corrected else None)
 
 
 def _sample_sizes(y: Floats, given: Any) -> Tried:
@@ -87,14 +87,14 @@ def _kleijnen(y: Floats, levels: list[float]) -> Tried:
         formula(np.tile(single, (n, 1)))
     except ValueError:
         direct = procedures.metamodel(levels, y, 2).covariance
-        mended = np.allclose(formula(single), direct, rtol=math.sqrt(np.finfo(float).eps) * 100)
+        corrected = np.allclose(formula(single), direct, rtol=math.sqrt(np.finfo(float).eps) * 100)
         text = (
             f"As printed it multiplies a matrix of {n * len(levels)} columns, the design of all "
             f"replications, by one of {len(levels)} rows. With the design of one replication it "
-            f"{'equals' if mended else 'still differs from'} the covariance of the fitted "
+            f"{'equals' if corrected else 'still differs from'} the covariance of the fitted "
             "coefficients."
         )
-        return Tried("no", text, "the bar over X" if mended else None)
+        return Tried("no", text, "the bar over X" if corrected else None)
     return Tried("yes", "Its dimensions match.")
 
 
@@ -167,7 +167,7 @@ SHORT_RUNS = 10  # times as many replications, each that much shorter
 
 
 def _clerk(setting: Setting, levels: list[float]) -> tuple[dict[str, Tested], dict[str, Any]]:
-    """The coefficients' scatter with and without CRN, and the skewness that batching removes."""
+    """Measure what CRN does to the coefficients, and what batching does to the skewness."""
     n = setting.inputs["exploratory_replications"]
     data = {
         crn: experiments(setting.variant("clerk", "repeats", crn=crn), setting.repeats, n)
@@ -204,9 +204,9 @@ def _clerk(setting: Setting, levels: list[float]) -> tuple[dict[str, Tested], di
     intercept = Tested(
         f"CRN multiplies the intercept's variance by {ratios[0]:.2f}: x = 0 lies far outside the "
         "design, so the intercept is an extrapolation along the slopes.",
-        bounds=[-gains[0]],
+        effects=[-gains[0]],
         evidence="reconstruction",
-        criterion="CRN does not significantly reduce the variance of the intercept.",
+        criterion="CRN significantly raises the variance of the intercept.",
     )
     tests = {"batch.normal": normal, "crn.slopes:clerk": slopes, "crn.intercept:clerk": intercept}
     return tests, {"common": common, "independent": independent, "n": n}
@@ -303,9 +303,9 @@ def _range_tests(explored: dict[str, Trials], designed: dict[str, Trials]) -> di
         "range.robust:database": Tested(
             "In exploratory experiments the studentized-range intervals cover "
             f"{share(explored['range'])}, and Bonferroni's {share(explored['bonferroni'])}.",
-            bounds=[explored["range"].margin(1 - ROBUST)],
+            effects=[explored["range"].margin(1 - ROBUST)],
             evidence="reconstruction",
-            criterion=f"Their error rate is not significantly above {ROBUST:g}.",
+            criterion=f"Their error rate is significantly under {ROBUST:g}.",
         ),
         "range.shorter:database": Tested(
             f"In the designed experiment of {designed['range'].n} replications the mean half-width "
