@@ -63,16 +63,28 @@ def unnamed(
 
 
 def airline_row(repeats: int = 10_000) -> Row:
-    names = ["delta", "pstar", *(f"table3.mean.{i}" for i in range(1, 5))]
+    names = [
+        "delta",
+        "pstar",
+        "rinott_pilot",
+        "rinott_batch",
+        *(f"table3.mean.{i}" for i in range(1, 5)),
+    ]
     wanted = {"paper": "goldsman1991", "values": [{"published": name} for name in names]}
-    delta, pstar, *means = loader.resolve(wanted, PUBLISHED)["values"]
+    delta, pstar, pilot, batch, *means = loader.resolve(wanted, PUBLISHED)["values"]
     best, used = unnamed(means, delta, pstar, repeats)
     hardest, _ = unnamed([means[0], *[means[0] - delta] * 3], delta, pstar, repeats // 2)
+    pilots = times_to_failure(means, np.random.default_rng(2))(
+        np.tile(np.arange(len(means)), (repeats, 1)), pilot, batch
+    )
+    rinott = batch * pr.rinott_size(pr.Summary.of(pilots), delta, pstar).total
     detail = (
-        f"{total(used)} replications; right {share(best == 0)}, and with all rivals δ behind "
+        f"{total(used)} replications against {total(rinott)}; right {share(best == 0)}, and with "
+        "all rivals δ behind "
         f"{share(hardest == 0)}, for a promised {pstar}"
     )
-    return Row("airline, no procedure named, over 10,000", detail, used.mean() / 10_000, 1, True)
+    work = "airline, no procedure named, over Rinott on the same model"
+    return Row(work, detail, used.mean() / rinott.mean(), 1 / 3, True)
 
 
 def normal_envelope(means: np.ndarray, rng: np.random.Generator) -> pr.Envelope:

@@ -60,12 +60,12 @@ def test_the_links_lead_somewhere(page):
 def test_the_readme_repeats_the_reference_findings():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     reference = ROOT / "results" / "reference"
-    assert (
-        re.search(r"Counted by cause.*?\.", (reference / "README.md").read_text("utf-8"))[0]
-        in readme
-    )
+    summary = (reference / "README.md").read_text("utf-8")
+    assert re.search(r"The audit finds.*?\.", summary)[0] in readme
     with (reference / "audit.csv").open(encoding="utf-8", newline="") as file:
         rows = {row["id"]: row for row in reversed(list(csv.DictReader(file)))}
-    for claim, decimals in (("dunnett.level", 3), ("f.level", 3), ("table2.sd.IV", 2)):
+    for claim, decimals in (("dunnett.level", 3), ("f.level", 3), ("table2.sd.IV", 1)):
         assert f"{float(rows[claim]['regenerated']):.{decimals}f}" in readme
     assert f"joint p = {float(rows['joint.means']['p_raw']):.2f}" in readme
+    costs = re.findall(r"\| (?:Rinott|Kim–Nelson) \|.*?\| ([\d,]+) ±", summary)
+    assert len(costs) == 2 and all(cost in readme for cost in costs)

@@ -68,9 +68,9 @@ causes:
 tables:
   - id: table1
     location: Table I
-    title: The plans' rates a day, total cost and steady-state profit
+    title: Each plan's daily demand D, process rates Q, cost and steady-state profit
     published:
-      - [Plan, Demand, Proc. 1, Proc. 2, Proc. 3, Proc. 4, Cost, Profit]
+      - [Plan, D, Q₁, Q₂, Q₃, Q₄, Cost, Profit]
       - [I, "{plans.I.demand:.2f}", "{plans.I.service.1:.2f}", "{plans.I.service.2:.2f}", "{plans.I.service.3:.2f}", "{plans.I.service.4:.2f}", "{plans.I.cost}", "$2918.64"]
       - [II, "{plans.II.demand:.2f}", "{plans.II.service.1:.2f}", "{plans.II.service.2:.2f}", "{plans.II.service.3:.2f}", "{plans.II.service.4:.2f}", "{plans.II.cost}", "$2918.64"]
       - [III, "{plans.III.demand:.2f}", "{plans.III.service.1:.2f}", "{plans.III.service.2:.2f}", "{plans.III.service.3:.2f}", "{plans.III.service.4:.2f}", "{plans.III.cost}", "$2704.00"]
@@ -87,11 +87,11 @@ tables:
     title: Profit by the steady-state formula and by simulation
     published:
       - [Plan, Expected profit, Sample mean, Standard deviation]
-      - [I, "{table1.profit.I}", "2976.40", "175.83"]
-      - [II, "{table1.profit.II}", "2992.30", "202.20"]
-      - [III, "{table1.profit.III}", "2675.20", "250.51"]
-      - [IV, "{table1.profit.IV}", "3265.30", "221.81"]
-      - [V, "{table1.profit.V}", "3131.90", "277.04"]
+      - [I, "{table1.profit.I}", "$2976.40", "$175.83"]
+      - [II, "{table1.profit.II}", "$2992.30", "$202.20"]
+      - [III, "{table1.profit.III}", "$2675.20", "$250.51"]
+      - [IV, "{table1.profit.IV}", "$3265.30", "$221.81"]
+      - [V, "{table1.profit.V}", "$3131.90", "$277.04"]
     columns:
       Sample mean: {id: "table2.mean.{row}", quantity: "mean profit of plan {row}"}
       Standard deviation: {id: "table2.sd.{row}", quantity: "standard deviation of profit of plan {row}"}

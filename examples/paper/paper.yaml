@@ -4,7 +4,7 @@ inputs: {n: 20, alpha: 0.05}
 terms:
   - {id: df, formula: "2 * ({n} - 1)"}
 causes:
-  - {location: p. 3, instead: {"1 - {alpha} / 2": "1 - {alpha}"}, text: It is the one-sided value.}
+  - {location: p. 3, instead: {"1 - {alpha} / 2": "1 - {alpha}"}, text: The published value is the one-sided one.}
 claims:
   # Random draws: each names a study, the replications behind it, and a statistic.
   - {id: mean.old, published: "1.526", location: Table 1, quantity: mean wait now, study: study.yaml, replications: 20, statistic: "mean({old})"}

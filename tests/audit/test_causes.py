@@ -197,3 +197,9 @@ def test_a_threshold_of_ours_corrects_nothing_in_the_paper(audited):
         ("days", "5", {"formula": "3", "evidence": "extension"}), ("hours", "120", "24 * {days}")
     )
     assert (rows["days"].verdict, rows["hours"].verdict) == ("inconsistent", "reproduced")
+
+
+def test_a_forecast_from_an_approximate_figure_breaks_no_bound(audited):
+    forecast = ("hours", "at most 10", "1600 * {seconds} / 3600")
+    for seconds, verdict in (("about 24", "reproduced"), ("24", "close"), ("about 30", "erratum")):
+        assert audited(("seconds", seconds, None), forecast)["hours"].verdict == verdict

@@ -36,7 +36,7 @@ def test_the_example_has_one_mistake_and_a_changed_model_shows(tmp_path, capsys)
     assert rows["joint.1"]["verdict"] == "consistent"
     # The manuscript's numbers came from the study, whose own replications give them again.
     assert float(rows["mean.old"]["regenerated"]) == pytest.approx(1.526, abs=5e-4)
-    assert "It is the one-sided value." in page
+    assert "The published value is the one-sided one." in page
     assert "finds 1 error" in capsys.readouterr().out
 
     for old, new in (("1.686", "2.024"), ("0.238", "0.286")):
@@ -79,6 +79,23 @@ def test_a_papers_text_stays_text(written):
 def test_a_paper_with_nothing_to_check_earns_no_agreement(written, capsys):
     audit(written(("a", "1.0", None)))
     assert "Nothing could be checked" in capsys.readouterr().out
+    audit(written(("a", "1.0", None)), "--strict", code=1)
+
+
+def test_a_constant_system_voids_no_claim(written, write, capsys):
+    write(
+        systems={"a": {"mean": 0.25, "sd": 0}, "b": {"mean": 1}},
+        source="""
+        def simulate(rng, mean, sd=0.1):
+            return rng.normal(mean, sd)
+    """,
+    )
+    run = {"study": "study.yaml", "replications": 4}
+    printed = (("a", "0.90", "a"), ("b", "1.50", "b"), ("right", "0.25", "a"))
+    claims = [(name, x, run | {"statistic": f"mean({{{own}}})"}) for name, x, own in printed]
+    rows, _ = audit(written(*claims), "--repeats=250", "--cores=1", "--strict", code=1)
+    assert [rows[name]["verdict"] for name, *_ in printed] == ["inconsistent"] * 2 + ["consistent"]
+    assert "2 claims disagree" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from simverdict import constants
-from simverdict.audit.formulas import FUNCTIONS, Formula, Work
+from simverdict.audit.formulas import Formula, Work
+from simverdict.audit.functions import FUNCTIONS
 from simverdict.bundle import ROOT
 from simverdict.errors import InputError
 

@@ -9,10 +9,13 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import yaml
+from scipy import stats
 
 from simverdict.audit import verdicts
+from simverdict.audit.claims import read
 from simverdict.bundle import ROOT
 from simverdict.errors import InputError
 from simverdict.papers import replicated
@@ -46,7 +49,7 @@ class Run:
             return done.stderr
         with (self.out / "audit.csv").open(encoding="utf-8", newline="") as file:
             self.rows = list(csv.DictReader(file))
-        self.page = (self.out / "report" / "index.html").read_text("utf-8")
+        self.pages = {p.name: p.read_text("utf-8") for p in (self.out / "report").glob("*.html")}
         return self
 
     def row(self, claim, method="simulated"):
@@ -64,7 +67,7 @@ def run():
 def test_every_claim_has_a_verdict_that_suits_its_method(run):
     assert tuple(run.rows[0]) == verdicts.COLUMNS
     for paper in replicated():
-        claims = yaml.safe_load((run.config / "published" / f"{paper}.yaml").read_bytes())["claims"]
+        claims = read(run.config / "published" / f"{paper}.yaml")["claims"]
         audited = {(row["id"], row["published"]) for row in run.rows if row["paper"] == paper}
         assert audited >= {(claim["id"], claim["published"]) for claim in claims}
         unchecked = {
@@ -85,6 +88,8 @@ def test_table_ii_is_consistent_and_table_3_is_calibrated(run):
     found = {(row["location"], row["verdict"]) for row in run.rows if ".mean." in row["id"]}
     assert {verdict for place, verdict in found if place == "Table II"} == {"consistent"}
     assert {verdict for place, verdict in found if place == "Table 3"} == {"calibrated"}
+    assert {verdict for place, verdict in found if place == "Table 2"} == {"consistent"}
+    assert float(run.row("joint.table2.sds")["p_raw"]) > 0
     assert run.row("table1.mean.1")["evidence"] == "reconstruction"
     # A χ² on the means and standard deviations of a million replications gives 0.35.
     joint = run.row("joint.means")
@@ -139,20 +144,62 @@ def test_rinotts_mean_cost_is_that_of_its_formula(run):
     assert rinott["mean"] == pytest.approx(expected, abs=4 * rinott["se"])
 
 
-def test_the_report_stands_alone_and_leads_with_the_findings(run):
-    assert not re.search(r'(src|href)="(?!data:|#)|<script|@import|url\(', run.page)
-    assert "This is a reduced run" in run.page
-    sections = re.findall(r'<section id="(\w+)"', run.page)
-    assert sections == ["findings", *replicated(), "guarantees", "advice", "verdicts"]
-    findings = html.unescape(run.page.partition("</section>")[0])
-    errata = [row for row in run.rows if row["verdict"] == "erratum"]
-    roots = [row for row in errata if row["cause"] == row["id"]]
-    assert f"finds {len(roots)} errors, 1 misprint" in findings
-    assert all(row["explanation"] in findings for row in roots)
-    assert "No selection or significance decision changes" in findings
-    opened = set(re.findall(r'popovertarget="([^"]+)"', run.page))
-    assert len(opened) > 300 and opened == set(re.findall(r'class="trace" id="([^"]+)"', run.page))
-    assert not re.search(r"\b(nan|None)\b", re.sub(r'src="[^"]*"', "", run.page))
+def test_every_page_stands_alone_and_its_links_and_cells_open(run):
+    for page in run.pages.values():
+        assert not re.search(r'src="(?!data:)|<script|@import|url\(', page)
+        assert "This is a reduced run" in page
+        for file, anchor in re.findall(r'<a href="([^"#]*)#?([^"]*)"', page):
+            assert not anchor or f'id="{anchor}"' in run.pages.get(file, page)
+            assert not file or file in run.pages
+        opened = set(re.findall(r'popovertarget="([^"]+)"', page))
+        assert opened == set(re.findall(r'class="trace" id="([^"]+)"', page))
+        assert not re.search(r"\b(nan|None)\b", re.sub(r'src="[^"]*"', "", page))
+    assert run.pages["verdicts.html"].count('<tr id="row-') == len(run.rows)
+
+
+def words(page):
+    return html.unescape(re.sub("<[^>]*>", " ", page.partition("<main>")[2])).split()
+
+
+def test_the_front_page_is_short_and_has_the_errors_alone(run):
+    page = run.pages["index.html"]
+    assert len(words(page)) < 700 and page.count("<img") == 1
+    assert page.count('<th scope="row">') == len(replicated())
+    roots = [row for row in run.rows if row["cause"] == row["id"] and row["evidence"] == "paper"]
+    front = " ".join(words(page)).lower()
+    shown = {row["id"] for row in roots if row["quantity"].lower() in front}
+    assert shown == {"f.critical", "dunnett.d", "bds.h", "table2.sd.IV"}
+
+
+def test_each_example_has_its_stages_in_order_and_its_tables_side_by_side(run):
+    for name, paper in replicated().items():
+        for example in paper.examples:
+            sections = re.split(r'<section id="(\w+)">', run.pages[f"{example}.html"])
+            stages = dict(zip(sections[1::2], sections[2::2], strict=True))
+            assert list(stages)[:5] == ["model", "pilot", "size", "production", "decision"]
+            assert "<img" in stages["model"]
+            for stage in list(stages.values())[1:5]:
+                assert "What the paper did" in stage and "What this run did" in stage
+        pages = "".join(run.pages[f"{example}.html"] for example in paper.examples)
+        tables = read(run.config / "published" / f"{name}.yaml")["tables"]
+        assert set(re.findall(r'data-table="(\w+)"', pages)) == {own["id"] for own in tables}
+
+
+def test_the_regenerated_stars_are_those_of_scipy_on_this_runs_profits(run):
+    profits = run.json("audit/findings.json")["papers"]["naylor1967"]["facts"]["profits"]
+    exact = stats.tukey_hsd(*profits)
+    pairs = zip(*np.triu_indices(5, 1), strict=True)
+    expected = [f"{exact.statistic[x]:.1f}{'*' * bool(exact.pvalue[x] < 0.05)}" for x in pairs]
+    table = run.pages["firm.html"].partition('data-table="table5"')[2].split("</table>")[1]
+    cells = [re.sub("<.*?>", "", cell) for cell in re.findall("<td.*?</td>", table)]
+    assert [cell.replace("−", "-") for cell in cells if cell] == expected
+    assert table.count("disagrees") == 1
+
+
+def test_a_firm_study_goes_on_after_its_pilot(run):
+    plan = run.json("studies/firm_two_stage/plan.json")
+    made = run.json("studies/firm_two_stage/result.json")["total_replications"]
+    assert made == plan["total_replications"] > plan["pilot_replications"]
 
 
 def test_the_snapshot_is_of_a_full_run_alone(run, tmp_path):
@@ -179,16 +226,17 @@ def test_an_edited_claim_flips_and_a_wrong_model_is_inconsistent(run, tmp_path):
 
     evidence = (run.out / "audit" / "naylor1967.npz").stat().st_mtime_ns
     run.edit("published/naylor1967.yaml", '"2.21"', '"2.41"')
-    run.edit("published/naylor1967.yaml", '"2675.20"', '"2375.20"')
+    run.edit("published/naylor1967.yaml", "2675.20", "2375.20")
     run.edit("published/naylor1967.yaml", "quantity: F,", 'quantity: "=F <script>",')
     run.make()
     assert run.row("f.critical", "recomputed")["verdict"] == "reproduced"
     assert run.row("table2.mean.III")["verdict"] == "inconsistent"
     assert (run.out / "audit" / "naylor1967.npz").stat().st_mtime_ns == evidence
     assert run.row("f.statistic", "recomputed")["quantity"] == "'=F <script>"
-    assert "<script>" not in run.page
+    assert not any("<script>" in page for page in run.pages.values())
+    assert "firm.html" in run.pages and "airline.html" not in run.pages
 
-    run.edit("published/naylor1967.yaml", '"2375.20"', '"2675.20"')
+    run.edit("published/naylor1967.yaml", "2375.20", "2675.20")
     run.edit("studies/firm.yaml", "{published: horizon}", "89")
     assert run.make().row("joint.means")["verdict"] == "inconsistent"
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 from simverdict.audit import verdicts
 from simverdict.audit.claims import Claim
+from simverdict.audit.experiments import Simulation
 from simverdict.audit.printed import Span
 from simverdict.procedures import margins
 
@@ -104,11 +105,63 @@ def test_a_conclusion_is_as_likely_as_its_share_of_the_repeats():
 
 
 @pytest.mark.parametrize(
-    ("effects", "bounds", "answer"),
-    [([5], [-1], "yes"), ([1], [], "undecided"), ([5], [-4], "no"), ([-4], [], "no")],
+    ("effects", "bound", "tolerated", "answer"),
+    [
+        ([5], -1, 4, "yes"),
+        ([5], -1, 1, "undecided"),
+        ([1], 3, 8, "undecided"),
+        ([5], -4, 1, "no"),
+        ([-4], 3, 8, "no"),
+    ],
 )
-def test_an_effect_must_show_and_a_bound_must_not_break(effects, bounds, answer):
-    assert margins.Tested("", effects, bounds).answer == answer
+def test_a_statement_must_be_shown_and_not_only_unrefuted(effects, bound, tolerated, answer):
+    assert margins.Tested("", effects, [bound], tolerated=[tolerated]).answer == answer
+
+
+@pytest.mark.parametrize(("successes", "side"), [(230, "less"), (246, "greater"), (250, "greater")])
+def test_a_shares_margin_is_the_exact_binomial_test(successes, side):
+    exact = stats.binomtest(successes, 250, 0.95, alternative=side).pvalue
+    assert stats.norm.sf(abs(margins.share_margin(successes, 250, 0.95))) == pytest.approx(exact)
+
+
+def judged(audited, published, draws, others=30, **keys):
+    """The row of one claim among `others` that agree."""
+    rng, names = np.random.default_rng(5), [f"c{i}" for i in range(others)]
+    draws = {"x": draws} | {name: rng.normal(size=len(draws)) for name in names}
+    own = {name: values[0].item() for name, values in draws.items()}
+    simulation = Simulation(own, draws, dict.fromkeys(draws, "paper"))
+    entries = [("x", published, keys), *((name, "0.1", None) for name in names)]
+    return audited(*entries, simulation=simulation)["x"]
+
+
+@pytest.mark.parametrize("lower", [0, 2])
+def test_a_value_far_beyond_a_cap_is_inconsistent_among_many_tests(audited, lower):
+    draws = np.array([0.97, 0.95][:lower] + [1.0] * (250 - lower))
+    assert judged(audited, "9.00", draws).verdict == "inconsistent"
+    assert judged(audited, "1.00", draws).verdict == "consistent"
+
+
+@pytest.mark.parametrize(
+    ("times", "verdict"), [(0, "inconsistent"), (3, "unverifiable"), (50, "consistent")]
+)
+def test_a_rare_outcome_is_not_consistent_for_want_of_repeats(audited, times, verdict):
+    draws = np.array(["yes"] * times + ["no"] * (250 - times))
+    assert judged(audited, "yes", draws).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("kept", "repeats", "verdict"),
+    [(235, 250, "unverifiable"), (9500, 10_000, "consistent"), (9400, 10_000, "inconsistent")],
+)
+def test_a_promise_needs_repeats_enough_to_confirm_it(audited, kept, repeats, verdict):
+    draws = (np.arange(repeats) < kept).astype(float)
+    assert judged(audited, ".95", draws, kind="promise").verdict == verdict
+
+
+def test_a_statement_that_the_repeats_go_against_is_never_consistent(audited):
+    tested = {f"s{i}": margins.Tested("", [-2.2 if i == 0 else 9]) for i in range(10)}
+    rows = audited(*((name, "yes", None) for name in tested), simulation=Simulation(tested=tested))
+    assert (rows["s0"].verdict, rows["s1"].verdict) == ("unverifiable", "consistent")
 
 
 def test_a_statement_is_tested_against_what_was_published():

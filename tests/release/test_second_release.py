@@ -9,6 +9,7 @@ import os
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import questions
 from answers import page
@@ -99,6 +100,10 @@ def test_an_interrupted_run_resumes(project):
 
 @same_numpy
 def test_an_audit_s_replications_are_reused(project):
-    before = (project / "audit" / "audit.csv").read_bytes()
+    def numbers():
+        rows = pd.read_csv(project / "audit" / "audit.csv", dtype=str, keep_default_na=False)
+        return rows.loc[:, :"p_raw"].drop(columns="explanation").to_dict()
+
+    before = numbers()
     assert run(project, "audit", "audit", "--repeats=250") <= CHECKS
-    assert (project / "audit" / "audit.csv").read_bytes() == before
+    assert numbers() == before

@@ -129,7 +129,7 @@ def test_a_second_run_does_nothing_even_after_a_comment_or_a_touch(project):
     ("name", "old", "new", "study"),
     [
         ("config/studies/routes_means.yaml", "pilot: 10", "pilot: 12", "routes_means"),
-        ("config/published/goldsman1991.yaml", '"110816.5"', '"110000.0"', "airline_rinott"),
+        ("config/published/goldsman1991.yaml", "110816.5", "110000.0", "airline_rinott"),
         ("src/simverdict/models/firm.py", "\nimport ", "\nimport math\nimport ", "firm"),
     ],
     ids=["study", "published", "model"],
@@ -146,7 +146,7 @@ def test_a_copy_without_snakemake_s_records_or_times_is_never_stale(project):
     for path in (project.folder / "results" / "smoke").rglob("*"):
         os.utime(path, (1e9, 1e9))
     assert not project.pending()
-    with project.edited("config/published/goldsman1991.yaml", '"110816.5"', '"110000.0"'):
+    with project.edited("config/published/goldsman1991.yaml", "110816.5", "110000.0"):
         assert set(project.pending()) == {"airline_rinott", None}
     pilot = "results/smoke/studies/firm/pilot.csv"
     with project.edited(pilot, "\n", "\r\n"):

@@ -30,6 +30,7 @@ rule repeats:
         AUDIT / "{paper}.npz",
     log:
         RUN / "logs" / "repeats-{paper}.log",
+    priority: 1
     wildcard_constraints:
         paper="|".join(replicated()),
     params:
@@ -49,7 +50,7 @@ rule guarantees:
         AUDIT / "guarantees.json",
     log:
         RUN / "logs" / "guarantees.log",
-    priority: 1
+    priority: 2
     params:
         seed=config["seed"],
         repeats=config["guarantees"]["repeats"],

@@ -252,7 +252,7 @@ class _Pass:
 
         row.cause = self.vindicated.get(claim.id, claim.id)
         if not claim.statistic and sheet.summarises_input(formula):
-            row.sentences = (_IF_A_RERUN,)
+            row.hint, row.sentences = _IF_A_RERUN, (_IF_A_RERUN,)
         if claim.id in self.vindicated:
             return
         if not promise and claim.evidence == "paper":

@@ -80,7 +80,9 @@ def _part(part: Mapping[str, Any], audit: Audit) -> Mapping[str, Any]:
     if (name := part.get("name")) is None:
         return part
     if name in audit.paper.claims:
-        return {"claim": name}
+        cells = (cell for own in audit.paper.tables for row in own["rows"] for cell in row)
+        parts = (own for cell in cells if isinstance(cell, list) for own in cell)
+        return next((own for own in parts if own.get("claim") == name), {"claim": name})
     if name.partition(":")[0] not in audit.sheet.printed:
         return {"text": "–"}
     return {"text": audit.sheet.sentence(f"{{{name}}}", audit.sheet.printed)}

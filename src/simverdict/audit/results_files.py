@@ -80,7 +80,7 @@ class ResultsFile:
             if measure or not parted:
                 unknown.append(
                     f"is not in results.{self.name}, as it has no system {label[:80]!r}; "
-                    f"{suggestion(label, systems[:20])}. A table can rename its labels with labels:"
+                    f"{suggestion(label, systems)[:300]} (a table's key labels can rename a row)"
                 )
         raise InputError(f"names {{{name[:80]}}}, which {[*unknown, *unread][0]}")
 

@@ -36,9 +36,9 @@ def spread(claim: Claim, simulation: Simulation) -> str:
         )
     if rerun:
         return (
-            f"Judging by the rerun's {rerun.size:,} replications, the paper's "
+            f"By the rerun's {rerun.size:,} replications, there is a 95% chance that the paper's "
             f"{claim.replications:,} "
-            f"would give a value from {low} to {high} 95% of the time."
+            f"would give a value from {low} to {high}."
         )
     if not varies(draws):
         return f"Every one of {draws.size:,} repeats gives {like(mean)}."
@@ -251,7 +251,9 @@ def rows(sheet: Sheet, simulation: Simulation) -> tuple[list[Row], dict[str, lis
         if row.verdict == "consistent":
             detections[name] = _detections(row, test, family, simulation)
         for member in (found[statistic] for statistic in test.names):
-            member.cause = member.cause and (row.cause or member.cause)
+            if member.cause and row.cause:
+                # A test of one value adds nothing to that value's own row.
+                member.cause = row.cause = row.cause if len(test.names) > 1 else member.cause
     fitted = ("The model was fitted to the data behind this value, so agreement is no evidence.",)
     return [
         *family,

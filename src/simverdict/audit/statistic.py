@@ -1,7 +1,7 @@
 """A claim's `statistic`: the outputs that it reads, its values, and doubts about those outputs."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from simverdict.words import sentence
 # A system and a measure, by the name that a statistic gives them.
 Outputs = Mapping[str, tuple[str, str]]
 Say = Callable[[str], None]
+# The zeros that end a number, as in 5.0 or 2.50.
+_ZEROS = re.compile(r"(?<=\d)(?:(\.\d*[1-9])0*|\.0+)(?![\d.])")
 
 
 def readings(name: str) -> list[tuple[str, str]]:
@@ -26,15 +28,12 @@ def readings(name: str) -> list[tuple[str, str]]:
     return [(name, ""), *((name[:at], name[at + 1 :]) for at in cuts)]
 
 
-def _folded(name: str) -> Any:
-    try:
-        return float(name)
-    except ValueError:
-        return in_name(name).casefold()
+def _folded(name: str) -> str:
+    return _ZEROS.sub(r"\1", in_name(name).casefold())
 
 
 def system_of(label: str, systems: Collection[str]) -> str | None:
-    """Return the system that a label names. Case and spacing count only to tell systems apart."""
+    """Return the system that a label names. Case and trailing zeros only tell systems apart."""
     if label in systems:
         return label
     found = [name for name in systems if _folded(name) == _folded(label)]

@@ -118,7 +118,7 @@ def upper_tail(draws: NDArray[np.float64], x: float) -> float:
     if not varies(draws):
         return counted
     # Averaging over the error of the fitted scale turns exp(-t) into (1 + t/size)^-size.
-    return float(size / draws.size * (1 + (x - threshold) / (scale * size)) ** -size)
+    return min(counted, float(size / draws.size * (1 + (x - threshold) / (scale * size)) ** -size))
 
 
 def as_printed(claim: Claim, draws: NDArray) -> int:
@@ -192,6 +192,8 @@ class Row:
         False for a statement that the repeats go against, whatever its adjusted p.
     roughly
         For a misprint, the probable value in as many digits as the evidence bears.
+    hint
+        How the paper's file, and not the paper, may be at fault.
     """
 
     claim: Claim
@@ -210,6 +212,7 @@ class Row:
     alone: bool = False
     confirmed: bool = True
     roughly: str = ""
+    hint: str = ""
 
     @property
     def explanation(self) -> str:

@@ -150,7 +150,11 @@ def delivered(rows: Sequence[Row]) -> Figure:
     figure = canvas(2.0)
     ax = figure.subplots()
     promised, exact = ([row[key] for row in rows] for key in ("promised", "exact"))
-    names = [f"{row['procedure']} with {row['constant']} = {row['printed']:g}" for row in rows]
+    names = [
+        f"{row['procedure'].replace('BDS', 'Selection')} with {row['constant']} = "
+        f"{row['printed']:g}"
+        for row in rows
+    ]
     draw_intervals(ax, names, exact, exact, promised, colour=ORANGE, legend="true")
     ax.scatter(promised, range(len(rows)), marker="|", s=160, color=INK, label="stated", zorder=4)
     for index, value in enumerate(exact):

@@ -10,6 +10,7 @@ from simverdict.report.audit_data import PaperFindings, Row
 from simverdict.words import MISSING, fixed, listed, number
 
 Part = Mapping[str, Any]
+_NARROW = 56  # characters
 _UNCHECKED = ("unverifiable", "calibrated")
 
 
@@ -45,6 +46,14 @@ class Pair:
     source: str
     summary: str
     disagreeing: Sequence[Row]
+
+    @property
+    def wide(self) -> bool:
+        """Whether the two tables need more than the width of the text to stand side by side."""
+        texts = (
+            ["".join(own.published for own in cell.pieces) for cell in x] for _, x in self.lines
+        )
+        return sum(max(map(len, column)) + 3 for column in zip(*texts, strict=True)) > _NARROW
 
 
 def like(value: float, row: Row, style: Part) -> str:
@@ -116,11 +125,13 @@ def _summary(claims: Sequence[Sequence[Row]]) -> str:
         (len(claims) - against - fitted - unchecked, "agrees", "agree"),
         (against, "disagrees", "disagree"),
         (fitted, "was used to fit the model", "were used to fit the model"),
-        (unchecked, "could not be checked", "could not be checked"),
+        (unchecked, "was not checked", "were not checked"),
     )
     said = listed(f"{n:,} {one if n == 1 else many}" for n, one, many in outcomes if n)
     stars = any(row["published"].startswith("*") for rows in claims for row in rows)
     what = "values and significance marks" if stars else "value" + "s" * (len(claims) != 1)
+    for outcome in (many for n, _, many in outcomes if n == len(claims) > 1):
+        return f"All {len(claims):,} {what} {outcome}."
     return f"Of its {len(claims):,} {what}, {said}."
 
 

@@ -99,11 +99,14 @@ def disagreement(row: Row) -> str:
     )
 
 
-def consequence(finding: Finding, row: Row) -> str:
-    """Say what a finding does to a row that follows from it."""
-    root = finding.roots[0]
-    if root["role"] == "misprint":
-        return f"the paper gives {printed(row)}, but {printed(root)} would lead to {ours(row)}"
+def consequence(paper: PaperFindings, row: Row) -> str:
+    """Write a row that disagrees, with the blame on the misprint if it follows from one."""
+    for root in paper.of(row["cause"]) if row["cause"] != row["id"] else ():
+        if root["role"] == "misprint":
+            return (
+                f"the paper gives {printed(row)}, but the probable misprint {printed(root)} would "
+                f"lead to {ours(row)}"
+            )
     return disagreement(row)
 
 
@@ -215,7 +218,7 @@ def replicates(found: Findings, paper: PaperFindings) -> tuple[str, str]:
         return "Yes", "consistent"
     if tested:
         return "Yes, on a reconstructed model", "consistent"
-    return "Only in what can be checked", "calibrated"
+    return "Only its arithmetic", "calibrated"
 
 
 def where(found: Findings, paper: PaperFindings, row: Row) -> str:
@@ -230,7 +233,10 @@ def text(found: Findings, tables: Sequence[str] = (), most: int = 10) -> str:
     lines = [textwrap.fill(f"{headline(found)} {conclusions(found)}".strip(), 100)]
     for rank, one in enumerate(listed_findings[:most], 1):
         root = one.roots[0]
-        line = f"{where(found, one.paper, root)} [{root['id']}]. {title(one)} {root['named']}"
+        line = (
+            f"{where(found, one.paper, root)} [{root['id']}]. {title(one)} "
+            f"{root['named'] or root['hint']}"
+        )
         lines.append(
             textwrap.fill(line, 100, initial_indent=f"{rank:3}. ", subsequent_indent=" " * 5)
         )

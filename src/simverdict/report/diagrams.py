@@ -34,8 +34,12 @@ def flow(
     columns, rows = (
         max(places) + 1 for places in zip(*(own[:2] for own in boxes.values()), strict=True)
     )
-    figure = Figure(figsize=(_ACROSS * columns, _DOWN * rows))
-    ax = figure.add_axes((0, 0, 1, 1), xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
+    both_ways = {(end, start) for start, end, *_ in arrows}
+    room = 0.25 * any(own[2:] and tuple(own[:2]) in both_ways for own in arrows)
+    figure = Figure(figsize=(_ACROSS * columns, _DOWN * (rows + 2 * room)))
+    ax = figure.add_axes(
+        (0, 0, 1, 1), xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5 + room, -0.5 - room)
+    )
     ax.set_axis_off()
     texts = {
         name: ax.text(
@@ -43,7 +47,6 @@ def flow(
         )
         for name, (x, y, text) in boxes.items()
     }
-    both_ways = {(end, start) for start, end, *_ in arrows}
     for start, end, *label in arrows:
         (x0, y0, _), (x1, y1, _) = boxes[start], boxes[end]
         bend = -0.35 * ((start, end) in both_ways)
@@ -58,6 +61,6 @@ def flow(
         across, down = (x1 - x0) * _ACROSS, (y1 - y0) * _DOWN
         away = 0.16 / (across**2 + down**2) ** 0.5 - bend / 2
         x, y = (x0 + x1) / 2 + away * down / _ACROSS, (y0 + y1) / 2 - away * across / _DOWN
-        side = "center" if abs(across) >= abs(down) else "left" if down > 0 else "right"
+        side = "center" if abs(across) >= 3 * abs(down) else "left" if down > 0 else "right"
         ax.text(x, y, "".join(label), ha=side, va="center", size=9, color=GREY)
     return figure
