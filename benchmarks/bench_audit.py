@@ -18,20 +18,27 @@ LAWS: dict[str, Law] = {
     "exponential": lambda rng, shape: rng.exponential(1, shape),
     "lognormal": lambda rng, shape: rng.lognormal(0, 1, shape),
 }
+PAIRED = "paired differences"
+
+
+def _shared(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+    return rng.gamma(2, 1, shape[1]) + rng.normal(0, 0.1, shape)
 
 
 def accused(rng: np.random.Generator, law: Law, rerun: int, shifts: np.ndarray) -> list[str]:
     """Audit a table of means and sds, with the means off by `shifts`, and list what disagrees."""
-    theirs, ours = law(rng, (SYSTEMS, PAPER)), law(rng, (SYSTEMS, rerun))
+    theirs, ours = law(rng, (SYSTEMS + 1, PAPER)), law(rng, (SYSTEMS + 1, rerun))
+    series = f"{{row}} - {{s{SYSTEMS}}}" if law is _shared else "{row}"
+    theirs = theirs[:-1] - theirs[-1] * (law is _shared)
     printed = zip(theirs.mean(axis=1) + shifts, theirs.std(axis=1, ddof=1), strict=True)
     table = {
         "id": "t",
         "location": "Table 1",
         "published": [["system", "mean", "sd"]]
-        + [[f"s{i}", f"{mean:.2f}", f"{sd:.2f}"] for i, (mean, sd) in enumerate(printed)],
+        + [[f"s{i}", f"{mean:.3f}", f"{sd:.3f}"] for i, (mean, sd) in enumerate(printed)],
         "results": "rerun",
         "replications": PAPER,
-        "columns": {"mean": "mean({row})", "sd": "sd({row})"},
+        "columns": {"mean": f"mean({series})", "sd": f"sd({series})"},
     }
     document = {
         "paper": {"authors": "A", "year": 2000, "title": "T"},
@@ -48,7 +55,10 @@ def accused(rng: np.random.Generator, law: Law, rerun: int, shifts: np.ndarray) 
 def false_alarms(name: str, rerun: int) -> Row:
     rng = np.random.default_rng(rerun)
     rate = np.mean(
-        [bool(accused(rng, LAWS[name], rerun, np.zeros(SYSTEMS))) for _ in range(TABLES)]
+        [
+            bool(accused(rng, LAWS.get(name, _shared), rerun, np.zeros(SYSTEMS)))
+            for _ in range(TABLES)
+        ]
     )
     detail = f"{rate:.3f} ± {np.sqrt(rate * (1 - rate) / TABLES):.3f} of {TABLES} tables"
     return Row(f"false alarms over 5%: {name}, a rerun of {rerun}", detail, rate / 0.05, 1, True)
@@ -64,4 +74,4 @@ def found(rerun: int, tables: int = 40) -> Row:
 
 def measure() -> list[Row]:
     sizes = (10, 30)
-    return [*(false_alarms(name, m) for m in sizes for name in LAWS), *map(found, sizes)]
+    return [*(false_alarms(name, m) for m in sizes for name in (*LAWS, PAIRED)), *map(found, sizes)]

@@ -246,7 +246,7 @@ claims:
     reading: at most
     kind: promise
     location: F-test
-    quantity: chance that the F-test rejects equal means
+    quantity: chance that the F-test finds a difference when the means are equal
     formula: "f_sf({f.critical}, {k} - 1, {df})"
   - id: f.reject
     published: "yes"

@@ -111,6 +111,8 @@ class Results:
         The column that numbers the replications, if there is one.
     source, notes, warnings
         Where the results come from, how they were read, and what in that may change the answer.
+    complete
+        Whether no missing value was dropped, so that the measures line up row by row.
     findings
         What the source knows and the values cannot show, such as that a model resets its seed.
     numbered, independent
@@ -139,6 +141,7 @@ class Results:
     row_order: Mapping[str, Sequence[RowOrder]] = field(default_factory=dict)
     model: str = ""
     draws: bool | None = None
+    complete: bool = True
     series: Mapping[str, Sequence[Sequence[Series]]] = field(default_factory=dict)
 
     @classmethod

@@ -52,3 +52,17 @@ def test_many_repeats_at_once_give_what_each_gives_alone(text):
         for i in range(7)
     ]
     assert list(formula.evaluate_repeats(values, 7)) == pytest.approx(alone)
+
+
+def test_the_parts_that_work_row_by_row_are_named_once():
+    formula = Formula("mean({a} - {b}) / sd({a} - {b}) + {c} * mean({a} > mean({b} == 0))")
+    outer, parts = formula.series({"a", "b"})
+    assert [own.text for own in parts.values()] == ["{a} - {b}", "{b} == 0"]
+    rng = np.random.default_rng(4)
+    given = {"a": rng.normal(size=9), "b": rng.poisson(1, 9).astype(float), "c": 2.0}
+
+    def value(own):
+        return own.evaluate([given[one.name] for one in own.references], Work())
+
+    given |= {name: value(own) for name, own in parts.items()}
+    assert value(outer) == value(formula)

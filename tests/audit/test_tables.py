@@ -257,3 +257,83 @@ def test_a_label_that_names_no_system_is_refused_before_anything_is_written(pape
     assert invoke(["audit", str(path), "--out", str(path.parent / "out")]) == 2
     assert "did you mean Old line" in capsys.readouterr().err
     assert not (path.parent / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("cell", "numbers"),
+    [
+        ("− 2.01", ["-2.01"]),
+        ("\u20113.00", ["-3.00"]),
+        ("1.93+-0.60", ["1.93", "0.60"]),
+        ("4.8 - 5.6", ["4.8", "5.6"]),
+        ("<10⁻⁹", ["<1e-9"]),
+        ("1.18×10–3", ["1.18e-3"]),
+    ],
+)
+def test_dashes_and_powers_as_typesetters_print_them(cell, numbers):
+    parts = printed_cells.parts(cell, ".")
+    assert [own.published for own in parts if not isinstance(own, str)] == numbers
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_honest_paired_differences_and_shares_of_zeros_are_not_accused(paper, seed):
+    rng = np.random.default_rng(seed)
+
+    def run(n):
+        shared = rng.gamma(2, 1, n)
+        a, b = shared + rng.normal(0, 0.02, (2, n))
+        return {"a": a, "b": b, "c": rng.gamma(2, 1, n) * (rng.random(n) > 0.1)}
+
+    theirs, ours = run(100), {name: own.tolist() for name, own in run(20).items()}
+    text = (
+        f"x,v\nsd,{np.std(theirs['a'] - theirs['b']):.4f}\nzero,{np.mean(theirs['c'] == 0):.2f}\n"
+    )
+    rows = {"sd": "sd({a} - {b})", "zero": "mean({c} == 0)"}
+    found = verdicts(paper(text, results={"data": ours}, columns=None, rows=rows))
+    assert found["t.sd.v"] == "consistent"
+    assert found["t.zero.v"] != "inconsistent"
+
+
+def test_what_was_not_checked_is_counted(paper):
+    text = "design,mean,other\nOld line,#REF!,0.9 (0.5)\nNew line,4.0**,\n"
+    found = verdicts(paper(text, columns={"mean": "mean({row.wait})"}))
+    assert [name for name, own in found.items() if own != "unverifiable"] == ["t.New line.mean"]
+    assert len(found) == 5
+
+
+def test_a_markdown_table_with_its_errors_on_the_line_below(paper):
+    text = "| design | wait |\n| --- | --: |\n| Old line | 5.0 |\n| | (0.5) |\n"
+    found = verdicts(paper(text, columns={"wait": ["mean({row.wait})", "sd({row.wait})"]}))
+    assert found == {"t.Old line.wait": "consistent", "t.Old line.wait.2": "consistent"}
+
+
+def test_an_open_quote_does_not_swallow_rows(paper):
+    with pytest.raises(InputError, match="quote that is not closed"):
+        claims.load(paper('design,mean,sd,note\nOld line,5.0,0.5,"a\nNew line,9.0,0.5,b\n'))
+
+
+def test_a_workbook_is_read_as_its_cells_are_shown(paper, tmp_path):
+    from openpyxl import Workbook
+
+    sheet = (book := Workbook()).active
+    for cell, value in zip(("B2", "C2", "D2", "B3"), ("design", "mean", "sd", "a"), strict=True):
+        sheet[cell] = value
+    for cell, value, code in (("C3", 2, "0.000"), ("D3", 0.695, "0.0%")):
+        sheet[cell], sheet[cell].number_format = value, code
+    book.save(tmp_path / "t.xlsx")
+    loaded = claims.load(paper(published="t.xlsx")).claims
+    assert [own.published for own in loaded.values()] == ["2.000", "69.5"]
+
+
+def test_measures_with_missing_values_are_not_paired(paper, capsys):
+    data = frame(2, 30)
+    data.loc[0, "wait"] = data.loc[29, "cost"] = None
+    path = paper(data=data, columns={"sd": "sd({row.wait} - {row.cost})"})
+    assert invoke(["audit", str(path), "--out", str(path.parent / "out")]) == 2
+    assert "has missing values" in capsys.readouterr().err
+
+
+def test_a_percentage_gets_a_hint(paper):
+    text = f"design,mean\nOld line,{100 * PRINTED['mean'].iloc[0]:.0f}\n"
+    found = audit(paper(text, columns={"mean": "mean({row.wait})"}, same_run=True), 1)
+    assert "as a percentage" in found["t.Old line.mean"]["explanation"]

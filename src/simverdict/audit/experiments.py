@@ -58,11 +58,20 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Rerun:
-    """A claim's test against a rerun of `size` replications, which may have been `constant`."""
+    """A claim's test against a rerun of `size` replications, with its p.
+
+    Attributes
+    ----------
+    constant
+        Whether all that it reads is the same in every replication.
+    unless_refuted
+        A reason why the test can show that the value is wrong, but not that it is right.
+    """
 
     size: int
     p: float
     constant: bool
+    unless_refuted: str
 
 
 @dataclass(frozen=True)
@@ -180,7 +189,7 @@ class Detection:
         sides = zip((self.down, self.up), self.tried, ("fall", "rise"), strict=True)
         if not (self.down or self.up):
             low, high = (f"{end:+.0%}".replace("-", "−") for end in self.tried)
-            return f"no change in {self.label} from {low} to {high}"
+            return f"no change in {self.label} from {low} to {high}, so the test is weak"
         down, up = (
             f"a {way} of {abs(found):.1%}" if found else f"no {way} of up to {abs(widest):.0%}"
             for found, widest, way in sides

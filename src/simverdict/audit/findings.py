@@ -11,7 +11,7 @@ from simverdict.audit.verdicts import Row
 from simverdict.errors import naming
 
 _GIVEN = "It is taken as given: nothing in the paper's file regenerates it."
-_APART = {
+APART = {
     "reconstruction": (
         "This rests on a reconstructed model, so it counts neither for nor against the paper."
     ),
@@ -60,8 +60,8 @@ def _closing(row: Row, sheet: Sheet, first: bool) -> tuple[str, ...]:
         sentences += [claim.note] if claim.note else []
     if row.role == "trivial":
         sentences.append(_TRIVIAL[row.method])
-    elif row.evidence in _APART and row.verdict.endswith("consistent"):
-        sentences.append(_APART[row.evidence])
+    elif row.evidence in APART and row.verdict.endswith("consistent"):
+        sentences.append(APART[row.evidence])
     return tuple(sentences)
 
 

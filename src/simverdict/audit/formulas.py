@@ -6,10 +6,11 @@ power or product can take long or fill the memory.
 
 import ast
 import contextlib
+import copy
 import operator
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,6 +28,7 @@ MAX_STEPS = 250_000
 _QUADRATURE_STEPS, _VALUE_STEPS = 2_000, 0.01
 
 _NAME = re.compile(r"\bprinted\(\s*\{([^{}]*)\}\s*\)|\{([^{}]*)\}")
+_SLOT = re.compile(r"\b_\d+\b")
 _SPELLINGS = str.maketrans({"^": "**", "−": "-", "×": "*", "≤": "<=", "≥": ">=", "∞": "inf"})
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -112,6 +114,37 @@ class Formula:
         """The formula with a text in place of each reference."""
         remaining = iter(texts)
         return _NAME.sub(lambda _: next(remaining), self.text)
+
+    def series(self, outputs: Collection[str]) -> tuple["Formula", dict[str, "Formula"]]:
+        """Name each part that works on the `outputs` row by row, as `{a} - {b}` or `{a} == 0`.
+
+        Returns
+        -------
+        The formula with those names in place of the parts, and the formula of each part.
+        """
+        whole = {*REDUCERS, *POSITIONS, *QUADRATURE, "solve"}
+        slots = {slot: self.references[index] for slot, index in self._slots.items()}
+        parts: dict[str, Formula] = {}
+
+        def written(node: ast.AST) -> Formula:
+            return Formula(_SLOT.sub(lambda own: str(slots.get(own[0], own[0])), ast.unparse(node)))
+
+        class Naming(ast.NodeTransformer):
+            def visit(self, node: ast.AST) -> ast.AST:
+                nodes = list(ast.walk(node))
+                words = {own.id for own in nodes if isinstance(own, ast.Name)}
+                reads = any(slots[word].name in outputs for word in words & slots.keys())
+                by_row = not words & {*whole, "x"} and ast.List not in map(type, nodes)
+                if not (reads and by_row and isinstance(node, _OPERATIONS)):
+                    return self.generic_visit(node)
+                part = written(node)
+                parts[name := f"{len(slots)} of the formula"] = part
+                name = next(key for key, own in parts.items() if own.text == part.text)
+                slots[slot := f"_{len(slots)}"] = Reference(name)
+                return ast.Name(slot)
+
+        outer = written(Naming().visit(copy.deepcopy(self._tree)))
+        return outer, {own.name: parts[own.name] for own in outer.references if own.name in parts}
 
     def _check(self, node: ast.AST, depth: int, solving: bool) -> None:
         if depth > MAX_DEPTH:

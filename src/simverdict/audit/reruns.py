@@ -2,13 +2,15 @@
 
 import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simverdict.audit import prediction, statistic, verdicts
 from simverdict.audit.claims import Claim, Paper
 from simverdict.audit.experiments import Rerun, Simulation
+from simverdict.audit.formulas import Work
+from simverdict.audit.printed import Span
 from simverdict.audit.results_files import ResultsFile
 from simverdict.audit.sheet import Sheet
 from simverdict.audit.statistic import Outputs, Say
@@ -20,6 +22,7 @@ from simverdict.procedures.margins import LEVEL
 from simverdict.question import Question
 from simverdict.report.wording.messages import Context, message
 from simverdict.results import Floats
+from simverdict.words import listed
 
 # With fewer replications than this, a rerun says too little about its own noise.
 FEWEST = 5
@@ -27,8 +30,11 @@ FEWEST = 5
 MOST = 200_000
 # Repeats go on until this many lie beyond the printed value, or so few show that it is too rare.
 _ENOUGH = 10
+_MANY = 50
 _FIRST_REPEATS, _VALUES_AT_ONCE, _MOST_VALUES = 2_000, 1_000_000, 100_000_000
-_FAR_OUT = 1e-9
+_FEWEST_REPEATS = 250
+# A fitted p this far under its level needs no more than 4 × _FIRST_REPEATS repeats.
+_FAR_OUT = 0.01
 # A constant rerun gives no scale, so an unseen value may be this many times as large as any seen.
 _UNBOUNDED = 1e6
 
@@ -47,6 +53,33 @@ class _Cell:
     def size(self) -> int:
         return min(map(len, self.samples.values()))
 
+    @property
+    def constant(self) -> bool:
+        return not any(map(varies, self.samples.values()))
+
+    def by_series(self) -> "_Cell":
+        """Return the same cell, with each part that works row by row as a sample of its own.
+
+        Predicted apart, two outputs would gain noise in their difference, and lose their ties.
+        """
+        assert self.claim.statistic
+        outer, parts = self.claim.statistic.series(self.samples)
+        samples, groups = dict(self.samples), [set(names) for names in self.together]
+        for name, part in parts.items():
+            read = [one.name for one in part.references]
+            given = [samples[x] if x in samples else self.sheet.printed[x].value for x in read]
+            if (values := part.evaluate(given, Work())).dtype.kind == "U":
+                return self
+            samples[name], joined = values.astype(float), [x for x in groups if x & {*read}]
+            groups = [*(x for x in groups if x not in joined), {name}.union(*joined)]
+        kept = {one.name for one in outer.references}
+        return _Cell(
+            replace(self.claim, statistic=outer),
+            self.sheet,
+            {name: own for name, own in samples.items() if name in kept},
+            [sorted(names & kept) for names in groups if names & kept],
+        )
+
     def own(self) -> float | str:
         made = {name: own[None] for name, own in self.samples.items()}
         return statistic.values(self.claim, self.sheet, made).item()
@@ -58,6 +91,7 @@ class _Cell:
         count = max(min(_FIRST_REPEATS, _VALUES_AT_ONCE // self.cost), 1)
         largest = max(abs(own).max() for own in self.samples.values())
         reach = _UNBOUNDED * (1 + largest + (abs(claim.number.value) if claim.numeric else 0))
+        reach = max((own.std() for own in self.samples.values() if varies(own)), default=reach)
         while True:
             made: dict[str, Floats] = {}
             for names in self.together:
@@ -79,13 +113,15 @@ class _Cell:
         """Return the first repeats, and a p that is precise enough for a family of `tests`."""
         wanted = max(int(2 * _ENOUGH * tests / LEVEL), _FIRST_REPEATS)
         affordable = _MOST_VALUES // self.cost if self.claim.numeric else 2 * _FIRST_REPEATS
-        batches, draws, goal = self.repeats(), np.array([]), min(_FIRST_REPEATS, affordable)
+        first = np.clip(2 * _VALUES_AT_ONCE // self.cost, _FEWEST_REPEATS, _FIRST_REPEATS)
+        batches, draws, goal = self.repeats(), np.array([]), min(first, affordable)
         while True:
             parts = [draws] * bool(draws.size)
             while sum(map(len, parts)) < goal:
                 parts.append(next(batches))
             p = verdicts.located(self.claim, draws := np.concatenate(parts))
-            if p * draws.size >= 2 * _ENOUGH or p < _FAR_OUT or goal >= min(wanted, affordable):
+            far_out = p < _FAR_OUT * LEVEL / tests and (goal >= 4 * _FIRST_REPEATS or p < 1e-9)
+            if p * draws.size >= 2 * _ENOUGH or far_out or goal >= min(wanted, affordable):
                 return draws[:_FIRST_REPEATS], max(p, 2 / (wanted + 1))
             goal = min(4 * goal, wanted, affordable)
 
@@ -94,7 +130,8 @@ def _outputs(claim: Claim, sheet: Sheet, file: ResultsFile) -> Outputs:
     found = {}
     for name in statistic.names(claim):
         try:
-            found[name] = file.output(name)
+            if not statistic.is_input(name, sheet, (output := file.output(name))[0]):
+                found[name] = output
         except InputError:
             if name not in sheet.printed:
                 raise
@@ -116,7 +153,21 @@ def _cell(claim: Claim, sheet: Sheet, file: ResultsFile, outputs: Outputs) -> _C
         one, other = cell.own(), _Cell(claim, sheet, skewed, cell.together).own()
         if one != other and (isinstance(one, str) or not np.isclose(one, other, 1e-9, 0)):
             raise InputError(f"needs replications, and results.{file.name} has only a summary")
-    return cell
+        if claim.same_run:
+            raise InputError(
+                f"has same_run, which needs replications, and results.{file.name} has only a "
+                "summary, which may be rounded"
+            )
+        return cell
+    assert claim.statistic
+    for part in claim.statistic.series(outputs)[1].values():
+        read = {outputs[one.name][1] for one in part.references if one.name in outputs}
+        if len(read) > 1 and not all(file.of(measure).complete for measure in read):
+            raise InputError(
+                f"pairs the measures {listed(sorted(read))} row by row, and results.{file.name} "
+                "has missing values; remove the rows that have one"
+            )
+    return cell if claim.same_run else cell.by_series()
 
 
 def _doubts(reads: Mapping[str, Outputs], file: ResultsFile, say: Say) -> dict[str, str]:
@@ -128,11 +179,28 @@ def _doubts(reads: Mapping[str, Outputs], file: ResultsFile, say: Say) -> dict[s
             for claim, outputs in reads.items()
         }
         try:
-            findings = judge_sample([results])
+            findings = judge_sample([replace(results, numbered=True)])
         except RefusedError as refusal:
             raise InputError(f"results.{file.name}: {message(refusal.finding, about)}") from None
         found |= statistic.doubts({k: v for k, v in own.items() if v}, findings, about, say)
     return found
+
+
+def _unless_refuted(cell: _Cell, own: float | str, draws: np.ndarray) -> str:
+    """Return a reason why the test cannot confirm the published value, if there is one."""
+    claim, samples = cell.claim, cell.samples.values()
+    if not claim.numeric or verdicts.agrees(claim, Span.exactly(own)):
+        return ""
+    if cell.constant:
+        return (
+            "So the test cannot tell a wrong value from a rare event that only the paper met. If "
+            "the output is deterministic, give same_run: true for it."
+        )
+    if not varies(draws):
+        return "No prediction came near it, but there were too few to refute it."
+    if claim.number.value < 0 <= min(float(own), *map(np.min, samples)) and len(samples) == 1:
+        return "The rerun has no negative value, and the test cannot tell whether one is possible."
+    return ""
 
 
 def _add(cell: _Cell, tests: int, found: Simulation) -> None:
@@ -145,13 +213,14 @@ def _add(cell: _Cell, tests: int, found: Simulation) -> None:
             f"No verdict: the rerun has {cell.size} replications, and a test needs {FEWEST} or "
             "more."
         )
-    p, constant = 1.0, not all(map(varies, cell.samples.values()))
+    p, reason = 1.0, ""
     if claim.id not in found.doubts:
         try:
             found.draws[claim.id], p = cell.test(tests)
+            reason = _unless_refuted(cell, found.own[claim.id], found.draws[claim.id])
         except InputError as error:
             found.doubts[claim.id] = f"No verdict: in some repeats of the rerun it {error}."
-    found.reruns[claim.id] = Rerun(cell.size, p, constant)
+    found.reruns[claim.id] = Rerun(cell.size, p, cell.constant, reason)
 
 
 def compared(paper: Paper, say: Say) -> Simulation:
@@ -179,6 +248,8 @@ def compared(paper: Paper, say: Say) -> Simulation:
                     for warning in file.of(measure).warnings if claim.same_run else ():
                         once(f"warning: {warning}")
             found.doubts.update(_doubts(reads, file, once))
+            if (count := sum(not cell.claim.same_run for cell in cells)) > _MANY:
+                say(f"results.{name}: testing {count:,} values, which can take a minute or two")
             for cell in cells:
                 claim = cell.claim
                 if not claim.same_run:

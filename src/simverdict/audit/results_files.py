@@ -1,5 +1,6 @@
 """The results that a paper's file names, read as `compare` reads them, one measure at a time."""
 
+import glob
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -36,8 +37,9 @@ class ResultsFile:
     def _paths(given: str | list[str], folder: Path) -> list[Path]:
         paths = []
         for name in [given] if isinstance(given, str) else given:
-            pattern = "*" in name and not (folder / name).exists() and not Path(name).is_absolute()
-            paths += (pattern and sorted(folder.glob(name))) or [(folder / name).absolute()]
+            pattern = "*" in name and not (folder / name).exists()
+            found = sorted(glob.glob(name, root_dir=folder, recursive=True)) if pattern else []
+            paths += [(folder / own).absolute() for own in found or [name]]
         return paths
 
     def _read(self, measure: str) -> Results:
@@ -59,6 +61,7 @@ class ResultsFile:
                 self.read[measure] = self._read(measure)
             except InputError as error:
                 keys = ". In a paper's file each flag is a key, such as per_run for --per-run"
+                keys += "" if measure else ", and a formula names its measure, as in {row.wait}"
                 self.read[measure] = InputError(f"{error}{keys * ('--' in str(error))}")
         if isinstance(found := self.read[measure], InputError):
             raise found
@@ -88,7 +91,7 @@ class ResultsFile:
         """Return a system's replications.
 
         For a file that has only n, the mean and the standard deviation, these are normal scores
-        with those statistics, or exponential ones if `skewed`.
+        with those statistics, or if `skewed` exponential ones in another order.
         """
         results = self.of(measure)
         given, i = results.objective, list(results.names).index(system)
@@ -97,5 +100,6 @@ class ResultsFile:
         if not 2 <= (n := int(given.n[i])) <= MAX_SUMMARISED:
             raise InputError(f"needs an n from 2 to {MAX_SUMMARISED:,} for {system!r}")
         places = (np.arange(n) + 0.5) / n
-        scores = -np.log1p(-places) if skewed else ndtri(places)
+        shuffled = np.random.default_rng(i).permutation(places)
+        scores = -np.log1p(-shuffled) if skewed else ndtri(places)
         return given.mean[i] + given.sd[i] * (scores - scores.mean()) / scores.std(ddof=1)

@@ -118,6 +118,8 @@ class Sheet:
             return found
         near = get_close_matches(name[:80], [*self.printed, *self.paper.terms], n=1)
         hint = f"; did you mean {{{near[0]}}}?" if near else ""
+        if not near and self.paper.results:
+            hint = "; if it is a system, give its table or claim the key results"
         raise InputError(f"names {{{name[:80]}}}, which is no input, claim or term{hint}")
 
     def _parts(self, reference: Reference) -> list[str]:

@@ -31,9 +31,7 @@ def spread(claim: Claim, simulation: Simulation) -> str:
     like, mean, sd = claim.number.like, draws.mean(), draws.std(ddof=1)
     low, high = map(like, np.quantile(draws, [0.025, 0.975]))
     if rerun and rerun.constant:
-        return (
-            f"An output that it reads is the same in all {rerun.size:,} replications of the rerun."
-        )
+        return f"What it reads is the same in all {rerun.size:,} replications of the rerun."
     if rerun:
         return (
             f"By the rerun's {rerun.size:,} replications, there is a 95% chance that the paper's "
@@ -106,6 +104,11 @@ def _rerun(claim: Claim, simulation: Simulation) -> Row:
     else:
         row.working, row.p_raw = spread(claim, simulation), simulation.reruns[claim.id].p
         row.sentences = (row.working,)
+        if claim.numeric:
+            # A count or a standard error at the rerun's size cannot be compared with the paper's.
+            low, high = np.quantile(simulation.draws[claim.id], [0.25, 0.75])
+            row.hint = "" if low <= row.regenerated <= high else row.working
+            row.hint = verdicts.other_scale(claim, simulation.draws[claim.id]) or row.hint
     return row
 
 
@@ -123,12 +126,8 @@ def _qualify(row: Row, simulation: Simulation) -> None:
         return
     elif not claim.numeric and (row.p_raw or 0) < (_USUAL if claim.kind == "conclusion" else LEVEL):
         _withhold(row, "The model allows that outcome, but gives it too seldom to confirm it.")
-    elif rerun and rerun.constant and not verdicts.agrees(claim, Span.exactly(row.regenerated)):
-        _withhold(
-            row,
-            "So the test cannot tell a wrong value from a rare event that only the paper met. If "
-            "the output is deterministic, give same_run: true for it.",
-        )
+    elif rerun and rerun.unless_refuted:
+        _withhold(row, rerun.unless_refuted)
 
 
 def _settle(row: Row, test: Tested, published: str) -> None:

@@ -40,6 +40,11 @@ def system_of(label: str, systems: Collection[str]) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
+def is_input(name: str, sheet: Sheet, system: str) -> bool:
+    """Whether a name is that of an input or a claim, and only resembles that of a system."""
+    return name in sheet.printed and system not in dict(readings(name))
+
+
 def names(claim: Claim) -> list[str]:
     assert claim.statistic
     return list(dict.fromkeys(one.name for one in claim.statistic.references))

@@ -43,7 +43,8 @@ def _outputs(claim: Claim, study: Study, sheet: Sheet) -> Outputs:
     for name in statistic.names(claim):
         for label, measure in statistic.readings(name):
             if (system := statistic.system_of(label, study.systems)) is not None:
-                found[name] = system, measure or study.measure
+                if not statistic.is_input(name, sheet, system):
+                    found[name] = system, measure or study.measure
                 break
         if name not in found and name not in sheet.printed:
             known = suggestion(name, study.names[:20])

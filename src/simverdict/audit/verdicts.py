@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simverdict import files
 from simverdict.audit.claims import Claim
@@ -32,6 +32,12 @@ CLOSE = 0.02
 # A tail is counted while it holds this many repeats; past that it is fitted to this share of them.
 FEWEST_COUNTED = 5
 FITTED_SHARE = 0.02
+_SCALES = {
+    -1: "with the other sign",
+    100: "as a percentage",
+    0.01: "if the results are percentages",
+    0.001: "if it is in thousands, or if its point separates thousands",
+}
 _SAME = {"true": "yes", "false": "no"}
 
 
@@ -98,6 +104,16 @@ def one_mark(claim: Claim, value: float | str) -> str | None:
     if isinstance(value, str):
         return "the star" if {wording(value), wording(claim.published)} == {"*", "nostar"} else None
     return None if claim.kind == "promise" else claim.number.one_mark_from(value)
+
+
+def other_scale(claim: Claim, values: ArrayLike) -> str:
+    """Return a hint if a table's cell would lie among the `values` but for its sign or scale."""
+    low, high = np.quantile(values, [0.025, 0.975])
+    for factor, hint in _SCALES.items() if claim.table and not claim.number.reading else ():
+        ends = sorted((low * factor, high * factor))
+        if not ends[0] <= 0 <= ends[1] and agrees(claim, Span(ends[0], *ends)):
+            return f"It would agree {hint}; check the table's file and the formula."
+    return ""
 
 
 def upper_tail(draws: NDArray[np.float64], x: float) -> float:

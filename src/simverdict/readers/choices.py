@@ -98,6 +98,7 @@ class Log:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    complete: bool = True  # whether no value was missing
 
 
 def quote(text: str) -> str:

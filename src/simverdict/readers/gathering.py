@@ -204,6 +204,7 @@ def without_missing(
     lost = {s.name: len(s.values) - len(k.values) for s, k in zip(samples, kept, strict=True)}
     lost = {name: number for name, number in lost.items() if number}
     if lost:
+        log.complete = False
         shown = ", ".join(f"{number:,} of {quote(name)}" for name, number in list(lost.items())[:8])
         log.warnings.append(
             f"dropped {count(sum(lost.values()), 'missing value')} (blank, NA or error cells): "

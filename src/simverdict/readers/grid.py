@@ -27,11 +27,14 @@ def _split(text: str) -> list[list[str]]:
         filled = [row for row in rows if any(row)]
         return sum(len(row) == len(filled[0]) > 1 for row in filled)
 
-    readers = (
-        csv.reader(io.StringIO(text), delimiter=s, skipinitialspace=True) for s in separators
-    )
+    def rows(separator: str, strict: bool = False) -> list[list[str]]:
+        lines = io.StringIO(text)
+        return list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict))
+
     try:
-        return max(map(list, readers), key=evenness, default=[])
+        chosen = max(separators, key=lambda own: evenness(rows(own)))
+        # An open quote would swallow the rows after it.
+        return rows(chosen, strict=text.count('"') % 2 == 1)
     except (csv.Error, ValueError):
         raise InputError("cannot be read as CSV; look for a quote that is not closed") from None
 

@@ -245,6 +245,7 @@ def _results(source: Source, choices: Choices, purpose: Purpose) -> Results:
         source=_described(source, by_measure[0]),
         notes=_once(log.notes),
         warnings=_once(log.warnings),
+        complete=log.complete,
         findings=list({(own.code, own.detail): own for own in log.findings}.values()),
         numbered=all(part.numbered for parts in by_measure for part in parts),
         independent=choices.independent,

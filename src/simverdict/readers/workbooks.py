@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,12 @@ from simverdict.readers.vocabulary import find, tidy
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CELL = rb'<c r="([A-Z]+)(\d+)"'
+# Excel's built-in number formats, by their ids.
+_FORMATS: dict[str | None, str] = {
+    **dict.fromkeys(("1", "3", "37", "38"), "0"),
+    **dict.fromkeys(("2", "4", "39", "40"), "0.00"),
+    **{"9": "0%", "10": "0.00%", "11": "0.00E+00"},
+}
 _ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
 _NO_RESULT = re.compile(
     _CELL + rb'(?![^>]* t="str")[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
@@ -44,14 +51,36 @@ def read(data: bytes, choices: Choices, purpose: Purpose) -> dict[str, Table]:
 
 
 def texts(data: bytes, sheet: str | None) -> list[list[str]]:
-    """Return the cells of a sheet as text. It must be named if there are several."""
+    """Return the cells of a sheet as they are shown. It must be named if there are several."""
     parts, book = _sheet_parts(data), CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = book.sheet_names
     if sheet is None and len(names) > 1:
         raise InputError(f"has the sheets {listing(names)}; choose one with sheet: NAME")
     name = names[0 if sheet is None else find(sheet, [*map(tidy, names)], "sheet:", "sheet")]
     _check_extent(parts.get(name, b""))
-    return list(map(_texts, book.get_sheet_by_name(name).to_python()))
+    cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    found = list(map(_texts, cells))
+    for (row, column), code in _number_formats(data, parts.get(name, b"")):
+        value = cells[row][column] if row < len(cells) and column < len(cells[row]) else None
+        if isinstance(value, float) and (shown := re.search(r"0(?:\.(0+))?(E\+0+)?( ?%)?", code)):
+            kind = "e" if shown[2] else "%" if shown[3] else "f"
+            found[row][column] = f"{value:.{len(shown[1] or '')}{kind}}"
+    return list(itertools.dropwhile(lambda own: not any(own), found))
+
+
+def _number_formats(data: bytes, xml: bytes) -> Iterator[tuple[tuple[int, int], str]]:
+    """Yield the position and the number format of each cell of an xlsx sheet that has a style."""
+    if not xml:
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/styles.xml" not in archive.namelist():
+            return
+        styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    own = {x.get("numFmtId"): x.get("formatCode", "") for x in styles.iterfind(".//{*}numFmt")}
+    codes = [(_FORMATS | own).get(x.get("numFmtId"), "") for x in styles.iterfind("{*}cellXfs/*")]
+    for letters, digits, style in re.findall(_CELL + rb'[^>]* s="(\d+)"', xml):
+        if int(style) < len(codes):
+            yield _position(letters, digits), re.sub(r'\[.*?\]|".*?"', "", codes[int(style)])
 
 
 def _only_table(

@@ -21,7 +21,7 @@ COLUMNS = 4
 PALE = "#ccd4dc"
 THOUSANDS = "{x:,.7g}"
 METHODS = {
-    "interactive": "Interactive analysis",
+    "interactive": "The analyst's log, replayed",
     "rinott": "Rinott",
     "mcb": "MCB",
     "nsgs": "NSGS",
@@ -84,7 +84,7 @@ def intervals_beside(
     """Two sets of intervals for the same names, with the true values if they are known."""
     figure = canvas(1.0 + 0.38 * len(names))
     ax = figure.subplots()
-    looks = ((ORANGE, -0.15, "s"), (BLUE, 0.15, "o"))
+    looks = ((ORANGE if "published" in sets else GREEN, -0.15, "s"), (BLUE, 0.15, "o"))
     for (legend, limits), (colour, offset, marker) in zip(sets.items(), looks, strict=True):
         ends = (limits["estimate"], limits["lower"], limits["upper"])
         draw_intervals(ax, names, *ends, colour=colour, offset=offset, legend=legend, marker=marker)

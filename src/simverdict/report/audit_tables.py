@@ -25,10 +25,19 @@ class Piece:
 
 @dataclass(frozen=True)
 class Cell:
-    """`verdict` is that of a claim in it that disagrees, or else of one that was not checked."""
+    """A cell of both tables.
+
+    Attributes
+    ----------
+    verdict
+        That of a claim in it that disagrees, or else of one that was not checked.
+    opposed
+        Whether the verdict is about the regenerated value, and not the paper's other numbers.
+    """
 
     pieces: Sequence[Piece]
     verdict: str = ""
+    opposed: bool = True
 
     @property
     def disagrees(self) -> bool:
@@ -98,7 +107,11 @@ def _cell(paper: PaperFindings, parts: Sequence[Part]) -> Cell:
     rows = [row for part in parts for row in paper.of(part.get("claim", ""))]
     verdicts = [row["verdict"] for row in rows if row["cause"]]
     verdicts += [row["verdict"] for row in rows if row["verdict"] in _UNCHECKED]
-    return Cell([_piece(paper, part) for part in parts], next(iter(verdicts), ""))
+    drawn = {row["id"] for row in rows if row["own"] is not None and not row["same_run"]}
+    against = [row for row in rows if row["cause"]]
+    opposed = any(row["method"] == "simulated" or row["id"] not in drawn for row in against)
+    pieces = [_piece(paper, part) for part in parts]
+    return Cell(pieces, next(iter(verdicts), ""), opposed or not against)
 
 
 def _source(table: Mapping[str, Any], rows: Sequence[Row]) -> str:

@@ -3,7 +3,9 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
+from simverdict.audit.findings import APART as APART
 from simverdict.report.audit_data import Finding, Findings, PaperFindings, Row
+from simverdict.study.paper_tables import NO_STAR
 from simverdict.words import fixed, listed, number
 
 # For each tier of findings: its heading, and its noun in the singular and the plural.
@@ -76,9 +78,9 @@ def disagreement(row: Row) -> str:
     if row["role"] == "joint":
         return f"taken together, they do not fit the model (p {p_value(row['p_raw'])})"
     if row["published"] in _SAID:
-        copy = " in our copy" * (row["verdict"] == "doubtful")
-        said = row["published"] == "yes"
-        return f"this does not hold{copy}" if said else f"the paper denies this{copy}, but it holds"
+        if row["verdict"] == "doubtful":
+            return "this fails as our copy prints it"
+        return "this does not hold" if row["published"] == "yes" else "the paper denies it, wrongly"
     if row["kind"] == "promise":
         return f"the paper states {theirs}; the true probability is {value}"
     if row["method"] == "simulated":
@@ -116,9 +118,13 @@ def capital(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}" if first.isascii() and first.isalpha() else text
 
 
+def _subject(row: Row) -> str:
+    return f"the claim that {row['quantity']}" if row["published"] in _SAID else row["quantity"]
+
+
 def title(finding: Finding) -> str:
     roots = {row["id"]: row for row in reversed(finding.roots)}.values()
-    parts = [capital(f"{row['quantity']}: {disagreement(row)}.") for row in reversed(roots)]
+    parts = [capital(f"{_subject(row)}: {disagreement(row)}.") for row in reversed(roots)]
     more = f"There are {len(parts) - 2} more like these."
     return " ".join(parts if len(parts) <= 3 else [*parts[:2], more])
 
@@ -151,6 +157,8 @@ def conclusions(found: Findings, promises: bool = True) -> str:
     changed = [row for _, row in found.rows(changes_conclusion=True) if row["role"] != "joint"]
     decisions = [row["quantity"] for row in changed if row["digits"] is None]
     rows = [row for _, row in found.rows(kind="conclusion", evidence="paper")]
+    # A significance star is listed as a finding of its own, and is no decision.
+    rows = [row for row in rows if row["published"].strip("*") not in ("", NO_STAR)]
     unsure = {row["key"] for row in rows if row["verdict"] in ("doubtful", "unverifiable")}
     sentences = []
     if decisions:
@@ -210,15 +218,13 @@ def replicates(found: Findings, paper: PaperFindings) -> tuple[str, str]:
         r["cause"] for r in simulated if r["evidence"] == "paper"
     ):
         return "No", "inconsistent"
-    if any(row["cause"] for row in simulated):
-        return "In part", "close"
+    if simulated and not tested:
+        return "No results to replicate", "calibrated"
     if tiers & {"promise", "error"}:
         return "Yes, despite errors", "close"
     if "paper" in tested or not simulated:
         return "Yes", "consistent"
-    if tested:
-        return "Yes, on a reconstructed model", "consistent"
-    return "Only its arithmetic", "calibrated"
+    return "Only its arithmetic can be checked", "calibrated"
 
 
 def where(found: Findings, paper: PaperFindings, row: Row) -> str:

@@ -61,7 +61,7 @@ def means(view: View) -> Section:
         f"mean {view.measure} ({better} is better)",
         caption,
     )
-    title = "Means, best first"
+    title = "Means, in the order found" if view.record.get("ranking") else "Means, best first"
     return Section("systems", title, explanation, columns, view.systems, view.chosen, picture)
 
 

@@ -27,8 +27,10 @@ TEXT_KEYS = (
 )
 NO_STAR = "no star"
 _SOURCE = ("results", "study", "replications", "same_run")
+_FORMULAS = ("value", "formula", "statistic")
 _NAME = re.compile(r"\{([^{}]*)\}")
 _PLACE = re.compile(r"(?<![^.-])(row|column)(?![^.:-])")
+_RULE = re.compile(r"[-:]{3,}")
 _NO_BRACES = str.maketrans("{}", "()")
 
 Entry = dict[str, Any]
@@ -50,7 +52,10 @@ def _grid(table: Entry, folder: Path) -> list[list[str]]:
         with naming(f"{rows}:"):
             reading = table.get("sheet"), table.get("encoding"), table.get("skip_rows", 0)
             rows = read_grid(folder / rows, *reading)
-    rows = [row for row in rows if any(row)]
+    # A Markdown table has a rule under its header, and nothing before its first bar.
+    rows = [row for row in rows if any(row) and not _RULE.fullmatch("".join(row))]
+    while rows and not any(row[0] for row in rows):
+        rows = [row[1:] for row in rows]
     if sum(map(len, rows)) > MAX_CELLS:
         raise InputError(f"the limit is {MAX_CELLS:,} cells")
     width = max((i + 1 for row in rows[:1] for i, cell in enumerate(row) if cell), default=0)
@@ -63,9 +68,15 @@ def _grid(table: Entry, folder: Path) -> list[list[str]]:
         if any(row[width:]):
             raise InputError(
                 f"the row {row[0]!r} has more cells than the header has names; put a cell with "
-                "a comma in quotes, and give every column a name"
+                "a comma in quotes, and give every column a name in one row"
             )
-    return [(row + [""] * width)[:width] for row in rows]
+    grid: list[list[str]] = []
+    for row in ((own + [""] * width)[:width] for own in rows):
+        # A row without a label continues the cells above it, as standard errors often do.
+        if len(grid) > 1 and not any(row[: table.get("label_columns", 1)]):
+            row = [f"{above} {own}".strip() for above, own in zip(grid.pop(), row, strict=True)]
+        grid.append(row)
+    return grid
 
 
 def _labels(grid: list[list[str]], count: int) -> list[str]:
@@ -143,11 +154,18 @@ class _Table:
         self.claims.append(entry)
         return entry
 
+    def _excepted(self, rule: Entry, place: Mapping[str, str]) -> Entry:
+        """Return a rule as the table's `except` changes it."""
+        (extra,) = self.rules["except"].pop(self._filled(rule["id"], place, True), [{}])
+        replaced = {*_FORMULAS, "missing"} if extra.keys() & {*_FORMULAS, "missing"} else set()
+        return {key: own for key, own in rule.items() if key not in replaced} | extra
+
     def _star(self, rule: Entry, number: Entry, place: Mapping[str, str], stars: str) -> Part:
         star = {key: rule[key] for key in rule.keys() & _SOURCE} | rule["star"]
         star.setdefault("id", f"{number['id']}.star")
         star.setdefault("quantity", f"significance of {number['quantity']}")
-        for key in star.keys() & {"value", "formula", "statistic"}:
+        star = self._excepted(star, place)
+        for key in star.keys() & _FORMULAS:
             test = star[key]
             star[key] = f"'*' if {test} else '{NO_STAR}'"
             if self.many_stars:
@@ -155,12 +173,12 @@ class _Table:
         claim = self._claim({"kind": "conclusion"} | star, place, stars or NO_STAR)
         return {"text": stars, "claim": claim["id"], "star": True}
 
-    def _merged(self, row: str, column: str) -> Iterator[Entry]:
+    def _merged(self, row: str, column: str, least: int = 1) -> Iterator[Entry]:
         """Yield the rule for each number: that of its row over its column's, over the table's."""
         layers = [self.everywhere, self.rules["columns"].get(column), self.rules["rows"].get(row)]
         by_row = row in self.rules["rows"] and column not in self.rules["columns"]
         what = "{row} of {column}" if by_row else "{column} of {row}"
-        for i in range(max(len(layer or ()) for layer in layers)):
+        for i in range(max(least, *(len(layer or ()) for layer in layers))):
             merged = {
                 "id": f"{self.given['id']}.{{row}}.{{column}}{f'.{i + 1}' * bool(i)}",
                 "quantity": what + f" (number {i + 1} in the cell)" * bool(i),
@@ -176,13 +194,21 @@ class _Table:
             return [{"name": shown[1].strip()}]
         place = {"row": in_name(row), "column": in_name(column)}
         rules, stars = list(self._merged(row, column)), "*" * text.count("*")
+        if stars and text.endswith(stars):
+            rules[0].setdefault("star", {"missing": "The table gives no rule for its stars."})
         parts = printed_cells.parts(
             text.replace("*", "") if "star" in rules[0] else text, self.mark
         )
         numbers = [part for part in parts if isinstance(part, Printed)]
-        checks = any(rule.keys() & {"value", "formula", "statistic", "missing"} for rule in rules)
-        if not numbers or (not checks and (len(numbers) > 1 or text[0].isalpha())):
+        checks = any(rule.keys() & {*_FORMULAS, "missing"} for rule in rules)
+        if checks and not numbers and any(map(str.isalpha, text)):
+            unread = {key: rules[0][key] for key in ("id", "quantity")} | {"kind": "statement"}
+            claim = self._claim(unread | {"missing": "The cell holds no number."}, place, text)
+            return [{"text": text, "claim": claim["id"], "published": text}]
+        if not numbers or (not checks and text[0].isalpha()):
             return [{"text": text}]
+        if not checks:
+            rules += list(self._merged(row, column, len(numbers)))[len(rules) :]
         if len(numbers) != len(rules):
             raise InputError(
                 f"the cell {text!r} in row {row!r} and column {column!r} has {len(numbers)} "
@@ -195,17 +221,12 @@ class _Table:
             if isinstance(part, str):
                 found.append({"text": part})
                 continue
-            rule = next(remaining)
-            (extra,) = self.rules["except"].pop(self._filled(rule["id"], place, True), [{}])
-            if "missing" in extra or extra.keys() & {"value", "formula", "statistic"}:
-                rule = {k: v for k, v in rule.items() if k not in ("value", "formula", "statistic")}
-            claim = self._claim(rule | extra, place, part.published)
+            claim = self._claim(self._excepted(next(remaining), place), place, part.published)
             found.append(
                 {"text": part.text, "claim": claim["id"], "published": part.published} | part.style
             )
         if "star" in rules[0]:
             found.append(self._star(rules[0], self.claims[first], place, stars))
-            self.claims[-1] |= self.rules["except"].pop(self.claims[-1]["id"], [{}])[0]
         return found
 
     def layout(self, folder: Path) -> Entry:

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 
 from simverdict.errors import InputError
 
-_PLAIN = str.maketrans("−–⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "--0123456789-+")
+_PLAIN = str.maketrans("−–⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺‹›", "--0123456789-+<>")
+_DASH = "[-−\u2010-\u2015\ufe63\uff0d]"
 MARKS = {"point": ".", "comma": ","}
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
     return re.compile(
-        r"(?P<hedge>(?:[<>]=?|[≤≥≈~]) ?)?"
-        # A dash straight after a number, as in 4.8-5.6, joins a range and is no sign.
-        r"(?P<sign>(?<![\d%)/.])[-−–])?(?P<currency>[$€£¥])?"
+        r"(?P<hedge>(?:[<>]=?|[≤≥≈~‹›]) ?)?"
+        # The dashes in 4.8-5.6 and 4.8+-0.2 are no signs. Only a first sign may stand apart.
+        rf"(?P<sign>^{_DASH} |(?<![\d%)/.+]){_DASH})?(?P<currency>[$€£¥])?"
+        r"(?:10(?=\^|⁻)\^?(?P<bare>[-−–⁻]?(?:\d{1,2}|[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))|"
         rf"(?P<digits>(?:[1-9]\d{{0,2}}(?:(?P<gap>[{group} '’])\d{{3}}(?!\d))+|\d+)(?:[{mark}]\d+)?"
         rf"|(?<!\w)[{mark}]\d+)"
-        r"(?:(?:[eE]| ?[×x·] ?10\^?)(?P<power>[-−+⁻⁺]?(?:\d{1,2}|[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})))?",
+        r"(?:(?:[eE]| ?[×x·] ?10\^?)(?P<power>[-−–+⁻⁺]?(?:\d{1,2}|[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})))?)",
         re.ASCII,
     )
 
@@ -47,9 +49,10 @@ def parts(cell: str, mark: str) -> list[str | Printed]:
     found: list[str | Printed] = []
     done = 0
     for own in _NUMBER[mark].finditer(cell):
-        digits = own["digits"].replace(own["gap"] or "_", "").replace(mark, ".")
-        power = f"e{own['power'].translate(_PLAIN)}" if own["power"] else ""
+        digits = (own["digits"] or "1").replace(own["gap"] or "_", "").replace(mark, ".")
+        power = f"e{own['power'] or own['bare']}" if own["power"] or own["bare"] else ""
         published = f"{own['hedge'] or ''}{'-' * bool(own['sign'])}{digits}{power}"
+        published = published.translate(_PLAIN)
         style = {"mark": mark, "gap": own["gap"] or "", "currency": own["currency"] or ""}
         found += [cell[done : own.start()], Printed(own[0], published, style)]
         done = own.end()

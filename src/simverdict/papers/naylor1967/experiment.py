@@ -72,7 +72,8 @@ def tested(data: Floats, alpha: float) -> dict[str, Tested]:
 def _misread(corrected: Tried, printed: str, meant: str) -> Tried:
     """Report a sum whose index makes no sense in our copy, with its trial once corrected."""
     finding = (
-        f"In our copy its sum runs from {printed}, where {meant} is meant. {corrected.finding}"
+        f"In our copy its sum runs from {printed}, where {meant} is meant. We tried it as meant. "
+        f"{corrected.finding}"
     )
     return Tried("no", finding, "one index" if corrected.answer == "yes" else None)
 

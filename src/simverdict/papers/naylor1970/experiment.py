@@ -84,6 +84,7 @@ def _ratios(whole: Floats, parts: Floats, alpha: float) -> tuple[Floats, dict[st
         "relative_half_width": np.median(intervals.half_width / intervals.estimate),
         "coverage": covered.estimate,
         "coverage_se": covered.se,
+        "significant": np.mean(~intervals.covers(1.0)),
         "first": {"subsamples": subsamples[0], **limits(intervals, 0)},
     }
 
