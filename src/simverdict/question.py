@@ -139,6 +139,8 @@ class Question:
         Whether the effects of the factors were asked for. A complete grid has them anyway.
     afforded
         The replications in all that a study's time budget came to, if it ran out.
+    history
+        Whether to follow each estimate as its replications grew, which only a plot needs.
     """
 
     best: str | Sequence[str] = "max"
@@ -154,6 +156,7 @@ class Question:
     steady: bool = True
     effects: bool = False
     afforded: int | None = None
+    history: bool = True
 
     def __post_init__(self) -> None:
         if not self._given or any(best not in ("max", "min") for best in self._given):

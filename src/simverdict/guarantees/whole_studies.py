@@ -39,7 +39,7 @@ def answer(settings: Settings, tape: SimulatedTape, output: Callable[[Array], Ar
     accuracy = Accuracy(*wanted) if procedure.goal == "estimate" else None
     names, question = (
         list(map(str, range(scenario.k))),
-        Question(procedure=settings, accuracy=accuracy),
+        Question(procedure=settings, accuracy=accuracy, history=False),
     )
     paired = procedure.crn and Trait.INDEPENDENT not in scenario.traits
 
@@ -145,7 +145,7 @@ def compare_with_target(sampler: Sampler) -> Trials:
 
 
 def estimate(sampler: Sampler) -> Trials:
-    question, means = Question(accuracy=Accuracy()), {"value": np.zeros(K)}
+    question, means = Question(accuracy=Accuracy(), history=False), {"value": np.zeros(K)}
     return _at_hand(sampler, question, means, lambda a, _: _cover(a.tables["systems"][:1], 0))
 
 

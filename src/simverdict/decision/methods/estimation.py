@@ -141,7 +141,7 @@ def _estimate(case: Case) -> Outcome:
     )
     return Outcome(
         verdict,
-        {"systems": systems, "history": _history(each, alpha)}
+        {"systems": systems, "history": _history(each, alpha) if case.question.history else []}
         | ({"measures": rows} if len(each) > 1 else {}),
         budget.spent(case, _sequential(case) and bool((_sizes(case) > case.summary.n).any())),
         list(map(_reliance, case.measures, found)),
