@@ -81,6 +81,31 @@ class Limit:
         return f"{self.measure}{'<=' if self.at_most else '>='}{self.limit:.15g}{slack}"
 
 
+def bounds_of(given: Any, flag: str = "--bounds") -> dict[str, tuple[float, float]]:
+    """Read (0, 60), "0:60", "wait=0:60", {"wait": (0, 60)} or a list of such texts."""
+    entries: list[tuple[Any, Any]] = [] if given is None else [("", given)]
+    if isinstance(given, Mapping):
+        entries = list(given.items())
+    elif all(isinstance(own, str) for own in _several(given)):
+        entries = [
+            (own[0], own[2].split(":")) for own in (x.rpartition("=") for x in _several(given))
+        ]
+    found = {}
+    for measure, ends in entries:
+        try:
+            low, high = map(float, ends.split(":") if isinstance(ends, str) else ends)
+        except (TypeError, ValueError):
+            low = high = math.nan
+        if not (math.isfinite(high - low) and low < high) or str(measure).strip() in found:
+            raise InputError(
+                f"{flag} takes the least and the greatest possible value, both finite, once for a "
+                f"measure, such as {'0:60 or wait=0:60' if '-' in flag else '[0, 60]'}; not "
+                f"{given!r}"
+            )
+        found[str(measure).strip()] = low, high
+    return found
+
+
 @dataclass(frozen=True)
 class Accuracy:
     """Estimate each mean, or a `quantile`; to an error, if one is given, or one a measure."""
@@ -139,6 +164,10 @@ class Question:
         Whether the effects of the factors were asked for. A complete grid has them anyway.
     afforded
         The replications in all that a study's time budget came to, if it ran out.
+    exact
+        The systems that are deterministic.
+    bounds
+        By measure, the range that it cannot leave. Those under "" are for every measure.
     history
         Whether to follow each estimate as its replications grew, which only a plot needs.
     """
@@ -157,6 +186,8 @@ class Question:
     effects: bool = False
     afforded: int | None = None
     history: bool = True
+    exact: Sequence[str] = ()
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self._given or any(best not in ("max", "min") for best in self._given):
@@ -196,6 +227,11 @@ class Question:
             raise InputError(
                 f"--block keeps a table of all pairs, so it takes at most {MOST_PAIRED:,} systems, "
                 f"not {k:,}; pick a shortlist with --where, or leave --block out to screen them all"
+            )
+        if self.bounds and results.series and self.steady:
+            raise InputError(
+                "--bounds needs independent replications, and cannot vouch for a steady state; "
+                "with several runs, give --per-run mean and a number for --warmup"
             )
         if self.accuracy and self.accuracy.quantile and results.summarised:
             raise InputError(

@@ -52,6 +52,8 @@ properties:
         at_most: {type: number}
         at_least: {type: number}
         tolerance: {type: number, minimum: 0, default: 0}
+  exact: {type: array, uniqueItems: true, items: {type: string}, description: a list of systems}
+  bounds: {type: [array, object], description: "the least and the greatest value, such as [0, 60]"}
   crn: {type: boolean, default: false}
   procedure: {type: object, description: "its name and settings, or just delta and pstar"}
   seed: {type: integer, minimum: 0}

@@ -18,7 +18,7 @@ from simverdict.decision.stages import decide
 from simverdict.diagnostics.diagnosis import diagnose
 from simverdict.diagnostics.measure import Measure
 from simverdict.errors import InputError
-from simverdict.question import Accuracy, Limit, Question
+from simverdict.question import Accuracy, Limit, Question, bounds_of
 from simverdict.readers.vocabulary import find
 from simverdict.report.wording import records
 from simverdict.report.wording.messages import Context, message
@@ -103,7 +103,9 @@ def answer(
     steady = series or not choices.per_run or warmup == "auto"
     question = replace(question, block=choices.block, warmup=_warmup(warmup), steady=steady)
     alpha = None if question.alpha == 0.05 else question.alpha
-    flags = _flags({**asked, "alpha": alpha, "series": series, "warmup": warmup})
+    ranges = [f"{m}{'=' * bool(m)}{a:.15g}:{b:.15g}" for m, (a, b) in question.bounds.items()]
+    stated = {"exact": question.exact, "bounds": ranges}
+    flags = _flags({**asked, **stated, "alpha": alpha, "series": series, "warmup": warmup})
     one = question.accuracy is not None
     purpose = readers.Purpose(
         "estimate" if one else "compare", flags, one, vet=partial(_vet, question)
@@ -124,7 +126,13 @@ def answer(
     # The data may spell a measure otherwise than it was asked for.
     names = dict(zip(map(str.casefold, choices.value), results.measures, strict=False))
     targets = [replace(own, measure=names[own.measure.casefold()]) for own in question.targets]
-    question = replace(question, targets=targets)
+    measures = list(results.measures)
+    bounds = {
+        name and measures[find(name, measures, "--bounds", "measure")]: own
+        for name, own in question.bounds.items()
+    }
+    exact = [results.names[find(own, results.names, "--exact", "system")] for own in question.exact]
+    question = replace(question, targets=targets, exact=exact, bounds=bounds)
     question.check(results)
     if question.control is not None:
         control = results.names[find(question.control, results.names, "--control", "system")]
@@ -138,6 +146,12 @@ _READING = {own.name for own in fields(readers.Choices)}
 StrPath = str | os.PathLike[str]
 Best = Literal["max", "min"]
 Target = str | Mapping[str, Any]
+Bounds = Sequence[float] | Mapping[str, Sequence[float]] | str | Sequence[str]
+
+
+def _stated(exact: Any, bounds: Bounds | None) -> dict[str, Any]:
+    several = exact if isinstance(exact, list | tuple | set) else [exact] * (exact is not None)
+    return {"exact": list(map(readers.label, several)), "bounds": bounds_of(bounds)}
 
 
 def compare(
@@ -151,6 +165,8 @@ def compare(
     alpha: float = 0.05,
     delta: float | None = None,
     subject_to: Target | Sequence[Target] | None = None,
+    exact: object = None,
+    bounds: Bounds | None = None,
     effects: bool = False,
     series: bool = False,
     warmup: float | Literal["auto"] | None = None,
@@ -194,6 +210,11 @@ def compare(
     subject_to
         Targets that the best system must meet: "wait<=1", "wait<=1+-0.1" with a tolerance, or
         {"measure": "wait", "at_most": 1} as in a study.
+    exact
+        A system that is deterministic, or a list of them. Its constant output is then believed.
+    bounds
+        The range that the measure cannot leave, such as (0, 60) or {"wait": (0, 60)}. The answer
+        then holds whatever the distribution, even with a rare event that has not happened yet.
     effects
         Print the main effects and interactions, and insist that the systems are a grid.
     series, warmup
@@ -227,7 +248,9 @@ def compare(
     if targets and control is not None:
         raise InputError("--control and --subject-to ask different questions; give one at a time")
     baseline = None if control is None else readers.label(control)
-    question = Question(best, alpha, delta, baseline, targets=targets, effects=effects)
+    question = Question(
+        best, alpha, delta, baseline, targets=targets, effects=effects, **_stated(exact, bounds)
+    )
     asked: dict[str, Any] = {
         "best": None if best == "max" else best,
         "delta": delta,
@@ -244,14 +267,16 @@ def estimate(
     relative: float | Sequence[float] | None = None,
     quantile: float | None = None,
     alpha: float = 0.05,
+    exact: object = None,
+    bounds: Bounds | None = None,
     series: bool = False,
     warmup: float | Literal["auto"] | None = None,
     **reading: Any,
 ) -> Estimate:
     """Give each system an interval, and say how many more runs would make it as narrow as wanted.
 
-    A mean gets Student's t interval or, if skewed, Willink's (2005). A probability gets Clopper and
-    Pearson's (1934), and a quantile one from order statistics.
+    A mean gets Student's t interval, lengthened on the side of a skewness. A probability gets
+    Clopper and Pearson's (1934), and a quantile one from order statistics.
 
     Parameters
     ----------
@@ -264,7 +289,7 @@ def estimate(
         Estimate this quantile of the replications, such as 0.9, in place of their mean.
     alpha
         The error rate. A system's intervals hold together with confidence 1 − alpha.
-    series, warmup, **reading
+    exact, bounds, series, warmup, **reading
         As for `compare`: `system`, `value`, `where`, `run`, `per_run`, `time` and the others.
 
     Raises
@@ -280,5 +305,5 @@ def estimate(
     if unknown := sorted(reading.keys() - _READING):
         raise TypeError(f"estimate() got an unexpected keyword argument {unknown[0]!r}")
     accuracy = Accuracy(absolute, relative, quantile)
-    question = Question(alpha=alpha, accuracy=accuracy)
+    question = Question(alpha=alpha, accuracy=accuracy, **_stated(exact, bounds))
     return Estimate(answer(data, question, vars(accuracy), series, warmup, **reading))

@@ -104,6 +104,11 @@ if TYPE_CHECKING:
     from simverdict.api.answers import Comparison, Estimate
 
 Alpha = Annotated[list[float] | None, option("A", "Error rate (default: 0.05, 95% confidence).")]
+Exact = Annotated[list[str] | None, option("SYSTEM", "This system is deterministic; may repeat.")]
+Bounds = Annotated[
+    list[str] | None,
+    option("LOW:HIGH", "The measure cannot leave this range; also wait=0:60. May repeat."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Report = Annotated[list[Path] | None, option("FILE.html", "Write a page with plots.")]
 Export = Annotated[list[Path] | None, option("DIR", "Write the tables as CSV files.")]
@@ -173,6 +178,8 @@ def compare(
         list[str] | None,
         option("'wait<=1'", "A target that the best must meet; may repeat."),
     ] = None,
+    exact: Exact = None,
+    bounds: Bounds = None,
     effects: Annotated[
         bool, typer.Option("--effects", help="Print the effects of a grid's factors.")
     ] = False,
@@ -198,6 +205,8 @@ def compare(
         alpha=once("alpha", alpha),
         delta=once("delta", delta),
         subject_to=subject_to,
+        exact=exact,
+        bounds=bounds,
         effects=effects,
     )
 
@@ -222,6 +231,8 @@ def estimate(
         option("Q", "Estimate this quantile, such as 0.9, not the mean."),
     ] = None,
     alpha: Alpha = None,
+    exact: Exact = None,
+    bounds: Bounds = None,
     as_json: AsJson = False,
     report: Report = None,
     export: Export = None,
@@ -239,6 +250,8 @@ def estimate(
         relative=relative,
         quantile=once("quantile", quantile),
         alpha=once("alpha", alpha),
+        exact=exact,
+        bounds=bounds,
     )
 
     from simverdict.api import from_data

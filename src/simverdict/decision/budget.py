@@ -14,6 +14,7 @@ from simverdict import procedures
 from simverdict.decision.answer import Selection, Sizes
 from simverdict.decision.case import Case
 from simverdict.decision.method import Fetch, Method, Outcome, time_steps
+from simverdict.procedures.race import FOR_EQUAL_SPLIT
 from simverdict.results import Finding, Floats
 
 
@@ -46,6 +47,11 @@ def _level(case: Case) -> float:
     return case.settings.get("pstar", 1 - case.alpha)
 
 
+def equal_share(case: Case) -> int:
+    """Return the observations that each system would have if the budget were split equally."""
+    return max(case.budget // case.batch // len(case.names), case.settings["pilot"])
+
+
 def paired_shortfall(case: Case, best: int) -> float:
     """Bound how far `best` is behind the true best, at whatever sizes the systems stopped."""
     sizes = case.observed.n
@@ -53,7 +59,9 @@ def paired_shortfall(case: Case, best: int) -> float:
     for row, values, n in zip(data, case.values, sizes.tolist(), strict=True):
         row[:n] = case.observations(values)
     pilot, alpha = case.settings["pilot"], 1 - _level(case)
-    return float(procedures.paired_shortfall(data, sizes, best, pilot, alpha, best=case.direction))
+    look = equal_share(case), FOR_EQUAL_SPLIT * alpha
+    given = data, sizes, best, pilot, alpha - look[1]
+    return float(procedures.paired_shortfall(*given, best=case.direction, look=look))
 
 
 def _leader_so_far(case: Case) -> Selection:

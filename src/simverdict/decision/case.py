@@ -13,7 +13,7 @@ from simverdict import procedures
 from simverdict.decision import registry
 from simverdict.decision.steady import Steady
 from simverdict.diagnostics.measure import Measure
-from simverdict.procedures import Summary
+from simverdict.procedures import Shape, Summary
 from simverdict.question import Question
 from simverdict.results import Floats, Values
 
@@ -87,6 +87,31 @@ class Case(Measure):
     def delta(self) -> float:
         return 0.0 if self.secondary else self.settings.get("delta", self.question.delta) or 0.0
 
+    @cached_property
+    def exact(self) -> Floats:
+        stated = set(self.question.exact)
+        return np.array([name in stated for name in self.names]) if stated else super().exact
+
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        given = self.question.bounds
+        # Under targets, a cost that is fixed for each system is not what bounds are given for.
+        if not given or self.name in given or (self.question.targets and self.fixed):
+            return given.get(self.name)
+        return given.get("")
+
+    @cached_property
+    def shape(self) -> Shape:
+        """A study stops when its limits allow, so under bounds they must hold at every size."""
+        found = super().shape
+        return replace(found, samples=None) if self.question.from_study else found
+
+    @property
+    def is_exactly_binomial(self) -> bool:
+        """Whether a comparison treats its outcomes as 0 or 1, having seen both."""
+        treated = self.procedure.goal == "screen" or self.settings.get("bounds") == (0, 1)
+        return treated and self.is_share and bool(self.means.max() > 0 and self.means.min() < 1)
+
     @property
     def label(self) -> str:
         """The objective's name in a table."""
@@ -111,7 +136,7 @@ class Case(Measure):
     def values(self) -> Values:
         """The objective's replications. A file's may lack an offset that they all share."""
         given = self.results.values
-        return given if self.question.from_study else _without_offset(given)
+        return given if self.question.from_study or self.question.bounds else _without_offset(given)
 
     @property
     def sample(self) -> Summary | Floats:

@@ -33,14 +33,30 @@ class Chosen:
         return self.case.with_settings(batch=self.batch) if self.grows else self.case
 
 
+def suited(settings: Settings, k: int, paired: bool) -> procedures.Choice:
+    """Return the procedure that suits k systems, with the reason."""
+    given = {"budget": "budget" in settings, "bounded": "bounds" in settings}
+    return procedures.choose_procedure(k, crn=paired, pilot=settings["pilot"], **given)
+
+
 def named(settings: Settings, k: int, paired: bool) -> Settings:
-    """Return the settings with the procedure that suits k systems."""
-    budget = "budget" in settings
-    choice = procedures.choose_procedure(k, crn=paired, pilot=settings["pilot"], budget=budget)
-    return {**settings, "name": choice.name}
+    """Return the settings with that procedure, which is `careful` of skewed and constant output."""
+    return {**settings, "name": suited(settings, k, paired).name, "careful": True}
 
 
-def batch_sizes(
+def _with_stated(case: Case) -> Case:
+    """Put what is known of the objective among the settings, since a selection sees only those."""
+    unnamed, known = case.settings.get("name") == UNNAMED, dict[str, object]()
+    if case.question.exact and case.question.from_study:
+        known["exact"] = case.exact
+    if case.bounds and case.question.from_study:
+        known["bounds"] = case.bounds
+    elif unnamed and case.pilot.is_share and np.ptp(case.pilot.matrix):
+        known |= {"bounds": (0, 1), "until_exceeded": True}
+    return case.with_settings(**known) if known else case
+
+
+def _batch_sizes(
     pilots: Sequence[Floats], settings: Settings, paired: bool, budget: int
 ) -> tuple[Floats, Floats]:
     """Return the batch size to use, and the one that these `(..., k, n₀)` pilots call for."""
@@ -54,7 +70,7 @@ def batch_size(case: Case, measures: Sequence[Case], paired: bool) -> tuple[int,
     """Return a study's batch size, with a finding if its pilots' skewness calls for more."""
     # Rounding error has a skewness of its own, which must not count.
     pilots = [own.observations(own.pilot.matrix) * ~own.pilot.constant[:, None] for own in measures]
-    batch, wanted = map(int, batch_sizes(pilots, case.settings, paired, case.budget))
+    batch, wanted = map(int, _batch_sizes(pilots, case.settings, paired, case.budget))
     numbers = {"batch": batch, "wanted": wanted, "given": "batch" in case.settings}
     numbers["replications"] = wanted * len(case.names) * case.settings["pilot"]
     return batch, [Finding("batch_too_small", numbers=numbers)] * (batch < wanted)
@@ -62,11 +78,12 @@ def batch_size(case: Case, measures: Sequence[Case], paired: bool) -> tuple[int,
 
 def choose(asked: Case) -> Chosen:
     """Name the procedure if the study did not, and choose its batch size from the pilot."""
-    case, k, findings = asked, len(asked.names), [Finding("time_budget")] * asked.question.timed
+    case = asked = _with_stated(asked)
+    k, findings = len(asked.names), [Finding("time_budget")] * asked.question.timed
     if asked.settings.get("name") == UNNAMED:
         case = asked.with_settings(**named(asked.settings, k, asked.paired))
         findings += [Finding("procedure_chosen")] * (k > 1)
-    if not asked.procedure.chooses_batch or "batch" in asked.settings:
+    if not asked.procedure.chooses_batch or asked.settings.keys() & {"batch", "bounds"}:
         return Chosen(case, case.batch, findings)
     batch, too_small = batch_size(case, [case], case.paired)
     findings += [Finding("batched", numbers={"batch": batch})] * (batch > 1)

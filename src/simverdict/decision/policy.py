@@ -57,6 +57,9 @@ TABLE: Mapping[str, Sequence[Rule]] = {
     "batched":             (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "pilot_will_grow":     (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "time_budget":         (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
+    "bounded":             (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
+    "binomial":            (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
+    "approximate":         (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "few_replications":    (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "steady_state":        (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
 }

@@ -89,7 +89,18 @@ procedures:
     variances: any
     crn: true
     chooses_batch: true
-  auto: # `decision.choice` puts one of the three above in its place
+    takes_bounds: true
+  race:
+    short_name: Race
+    label: A race on paired differences
+    method: racing.RACE
+    most_systems: 100000
+    settings: *adaptive
+    required: [delta, pstar]
+    promise: within_delta
+    variances: any
+    crn: true
+  auto: # `decision.choice` puts one of the four above in its place
     short_name: Chosen rule
     label: The automatic choice
     method: ""
@@ -99,7 +110,7 @@ procedures:
     promise: best
     variances: any
     crn: true
-    chooses_batch: true
+    takes_bounds: true
   nelson_matejcik:
     short_name: Nelson–Matejcik
     label: Nelson and Matejcik's two-stage selection
@@ -259,6 +270,7 @@ procedures:
       budget: *capped
     one_of: [absolute, relative]
     goal: estimate
+    takes_bounds: true
     promise: intervals
     variances: any
     crn: true
@@ -271,6 +283,7 @@ procedures:
     settings: {<<: *adaptive, budget: *capped}
     required: [delta, pstar]
     goal: targets
+    takes_bounds: true
     promise: targets
     variances: any
     crn: true

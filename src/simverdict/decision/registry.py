@@ -52,6 +52,8 @@ class Procedure:
         Whether its sample sizes, and so its promise, rest on the pilot's variances.
     chooses_batch
         Whether a skewed pilot is averaged in batches when the study gives no `batch`.
+    takes_bounds
+        Whether it can use stated bounds in place of normality.
     variants
         Changes to this declaration that apply `when`, or `unless`, a setting has a value.
     """
@@ -72,6 +74,7 @@ class Procedure:
     under_crn: Sequence[str] = ("kn", "nelson_matejcik")
     uses_pilot: bool = True
     chooses_batch: bool = False
+    takes_bounds: bool = False
     variants: Sequence[Mapping[str, Any]] = ()
 
     def load(self) -> Any:

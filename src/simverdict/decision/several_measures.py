@@ -24,7 +24,9 @@ def _sample(case: Case, made: Floats, among: Floats) -> Summary | Floats:
 def _could_be_on_front(case: Case, directions: list[str]) -> Floats:
     """A constant that may hide a rare event neither rules its system out, nor rules out another."""
     front = np.ones(len(case.names), dtype=bool)
-    known = np.flatnonzero(~np.any([own.constant & (not own.fixed) for own in case.measures], 0))
+    known = np.flatnonzero(
+        ~np.any([own.constant & ~own.exact & (not own.fixed) for own in case.measures], 0)
+    )
     if len(known) > 1 and all((own.summary.n > 1).all() for own in case.measures):
         samples = [_sample(own, case.summary.n, known) for own in case.measures]
         front[known] = procedures.pareto(samples, directions, case.alpha)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simverdict.decision import budget, choice, policy, several_measures, steady, tables
+from simverdict.decision import budget, choice, policy, several_measures, stated, steady, tables
 from simverdict.decision.answer import Answer, Plan, Sizes, Tables
 from simverdict.decision.case import Case
 from simverdict.decision.method import Fetch, Method
@@ -20,10 +20,6 @@ from simverdict.results import Finding, Floats, Results
 def _method(case: Case) -> Method:
     method: Method = case.procedure.load()
     return budget.limited(method) if "budget" in case.settings and not method.rounds else method
-
-
-def _on_objective(case: Case, best: int) -> Reliance:
-    return Reliance(case.name, case.names, references=[best])
 
 
 def _constant_where_relied(case: Case, reliances: Sequence[Reliance]) -> list[Finding]:
@@ -62,8 +58,9 @@ def _pilot_checks(chosen: choice.Chosen) -> tuple[list[Finding], Tables]:
     tested, w, p = assumptions.shapiro_wilk(observations)
     if len(tested) and not case.question.published:
         found["normality"] = tables.rows("system", case.named(tested), W=w, p=p)
-    # A pilot that is skewed enough to be batched is known not to be normal.
-    return findings + ([] if chosen.grows else assumptions.pilot_normality(case, tested, p)), found
+    # Batches, care and bounds each allow for a pilot that is not normal.
+    allowed_for = chosen.grows or bool(case.settings.keys() & {"careful", "bounds"})
+    return findings + ([] if allowed_for else assumptions.pilot_normality(case, tested, p)), found
 
 
 def _judge(case: Case, findings: list[Finding], reliances: Sequence[Reliance]) -> list[Finding]:
@@ -88,6 +85,7 @@ def plan(pilot: Results, question: Question) -> Plan:
     """Work out from a study's pilot how many replications each system needs."""
     chosen = choice.choose(Case(pilot, question))
     case, (findings, checks) = chosen.case, _pilot_checks(chosen)
+    stated.check(case)
     sizes, summary = _method(case).plan(case), case.observed
     planned = _planned(chosen, sizes)
     total = planned["replications"].sum()
@@ -95,7 +93,8 @@ def plan(pilot: Results, question: Question) -> Plan:
         total = min(total, case.budget)
     # Targets and precision judge all of their data afresh, whatever the pilot lacked.
     rests_on_pilot = case.procedure.goal == "select" or case.procedure.uses_pilot
-    reliances = [_on_objective(case, int(case.tied()[0]))] * rests_on_pilot
+    reliances = [stated.on_objective(case, int(case.tied()[0]))] * rests_on_pilot
+    reliances = stated.beyond_bounds(case, reliances)
     findings += [*diagnose(case).findings, *_constant_where_relied(case, reliances)]
     if chosen.grows:
         # The first stage is then the grown pilot, which `decide` examines.
@@ -142,17 +141,6 @@ def _ties(case: Case, best: int) -> list[Finding]:
     return [tie] if len(tied) > 1 and best in tied else []
 
 
-def _caveats(asked: Case, case: Case) -> list[Finding]:
-    """Note where a level is approximate, or where a short run may have missed a rare event."""
-    sizes = case.summary.n
-    if case.long or (case.runs and case.question.steady):
-        return [Finding("steady_state", numbers={"long": case.long})]
-    unnamed = asked.settings.get("name") == choice.UNNAMED and case.procedure.goal == "select"
-    if unnamed and sizes.mean() <= 2 * case.pilot_size:
-        return [Finding("few_replications", numbers={"replications": int(sizes.min())})]
-    return []
-
-
 def decide(results: Results, question: Question) -> Answer:
     """Answer a question from all the replications. A study's are those that `rounds` took.
 
@@ -162,13 +150,13 @@ def decide(results: Results, question: Question) -> Answer:
         If the policy allows no answer at all.
     """
     results, runs = steady.after_warmup(results, question)
-    chosen = choice.choose(asked := Case(results, question, runs))
-    case = chosen.batched
+    chosen = choice.choose(Case(results, question, runs))
+    stated.check(case := chosen.batched)
     diagnosis = diagnose(case)
     policy.refuse(diagnosis.findings, case.procedure.goal)
     outcome = _method(case).decide(case)
     found, reliances = dict(outcome.tables), outcome.reliances
-    findings = [*diagnosis.findings, *chosen.findings, *outcome.findings, *_caveats(asked, case)]
+    findings = [*diagnosis.findings, *chosen.findings, *outcome.findings]
     # The bound that a spent budget leaves on the leader pools nothing.
     if case.procedure.variances == "common" and getattr(outcome.verdict, "finished", True):
         alpha = case.settings.get("alpha", 0.0)
@@ -179,10 +167,14 @@ def decide(results: Results, question: Question) -> Answer:
         found["against_chosen"] = []
     if case.procedure.goal in ("screen", "select") and outcome.verdict.best is not None:
         best = case.names.index(outcome.verdict.best)
-        findings, reliances = findings + _ties(case, best), [_on_objective(case, best), *reliances]
+        findings, reliances = (
+            findings + _ties(case, best),
+            [stated.on_objective(case, best), *reliances],
+        )
         if question.from_study:
             found["against_chosen"] = tables.against_chosen(case, best)
-    findings += _constant_where_relied(case, reliances)
+    reliances = stated.beyond_bounds(case, list(reliances))
+    findings += [*_constant_where_relied(case, reliances), *stated.caveats(case, findings)]
     if case.procedure.uses_pilot:
         findings += _constant_in_pilot(case, reliances, findings)
     front = None
@@ -194,7 +186,8 @@ def decide(results: Results, question: Question) -> Answer:
         case.procedure,
         _judge(case, findings, reliances),
         found | tables.effects(case) | steady.tables(case.names, runs),
-        sum(own.count for own in next(iter(runs.values()), ())) or int(case.summary.n.sum()),
+        sum(own.count for own in next(iter(runs.values()), ()))
+        or int(np.where(case.exact, results.n, case.summary.n).sum()),
         outcome.verdict,
         diagnosis.checks if case.procedure.goal == "screen" else (),
         front,

@@ -39,13 +39,14 @@ def means(case: Case, alpha: float, *, shaped: bool = False) -> dict[str, Floats
     """
     summary, mean = case.summary, case.means
     several = summary.n > 1
-    shape = case.shape if shaped else Shape(binary=bool(summary.sd.any()) and case.binary)
+    plain = Shape(binary=bool(summary.sd.any()) and case.binary, exact=case.exact)
+    shape = case.shape if shaped or case.bounds else plain
     padded = replace(case.true_summary(), n=np.maximum(summary.n, 2))
     found = procedures.shaped_intervals(padded, shape, alpha)
     sd, lower, upper = (
         np.where(several, x, np.nan) for x in (summary.sd, found.lower, found.upper)
     )
-    n = summary.n.copy()
+    n = np.where(case.exact, case.results.n, summary.n)
     for i, run in enumerate(case.runs):
         lower[i], upper[i] = run.limits(alpha)
         if run.single:
@@ -83,6 +84,8 @@ def against_chosen(case: Case, best: int) -> Rows:
     """Each other mean minus the chosen one's, with an interval of its own.
 
     Independent systems get Welch's t. A pair gets the paired t, on the blocks that both have.
+    Any of k − 1 others could have been chosen, so each interval has α/(k − 1). A procedure that
+    stops when a lead looks large overstates that lead, and its intervals have a quarter of that.
     """
     if case.paired:
         own = case.values[best]
@@ -94,7 +97,8 @@ def against_chosen(case: Case, best: int) -> Rows:
         se = np.hypot(summary.se, summary.se[best])
         share = np.divide(summary.se, se, out=np.zeros(summary.k), where=se > 0) ** 2
         df = 1 / (share**2 / (n - 1) + (1 - share) ** 2 / (n[best] - 1))
-    half = -special.stdtrit(df, case.alpha / 2) * se
+    looks = 4 if case.procedure.load().rounds else 1
+    half = -special.stdtrit(df, case.alpha / (2 * looks * max(len(case.names) - 1, 1))) * se
     table = rows("system", case.names, diff=diff, lower=diff - half, upper=diff + half)
     return table[:best] + table[best + 1 :]
 

@@ -36,7 +36,9 @@ def diagnose(objective: Measure) -> Diagnosis:
         if (objective.summary.n > 1).all() and not (results.series and results.summarised):
             checks = assumptions.checks(objective)
             found += assumptions.pairing(objective)
-            found += [check.failure for check in checks if check.failure]
+            failed = [check.failure for check in checks if check.failure]
+            free = objective.binary or objective.bounds
+            found += [own for own in failed if not (free and own.code == "not_normal")]
     # The values' own account of copies names every system, where a model's check names one.
     shown = {(own.code, own.measure) for own in found}
     known = [own for own in results.findings if (own.code, own.measure) not in shown]
@@ -74,7 +76,7 @@ def variation(measure: Measure) -> Iterator[Finding]:
     # One long run stands as one observation only if it is too short, which has its own finding.
     if single.any() and not results.series:
         yield Finding("single_replication", measure.where(single), measure.name)
-    if (constant := measure.constant & ~single).any():
+    if (constant := measure.constant & ~single & ~measure.exact).any():
         numbers = {"replications": int(measure.summary.n[constant].min()), "draws": results.draws}
         numbers["beside_delta"] = not is_constant(measure.summary.sd, measure.means)[constant].all()
         yield Finding("constant", measure.where(constant), measure.name, numbers)

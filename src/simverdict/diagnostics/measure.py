@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from simverdict.diagnostics.variation import is_constant
+from simverdict.diagnostics.variation import is_constant, lent_variance
 from simverdict.procedures import Shape, Summary, is_binary
 from simverdict.results import Floats, Results, Statistics, Values
 
@@ -26,6 +26,16 @@ class Measure:
     def delta(self) -> float:
         """The smallest difference in this measure that matters, or 0 if none was given."""
         return 0.0
+
+    @cached_property
+    def exact(self) -> Floats:
+        """Which systems are stated to be deterministic."""
+        return np.zeros(len(self.names), dtype=bool)
+
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        """The range that this measure is stated never to leave."""
+        return None
 
     def _about(self, name: str) -> Self:
         return replace(self, results=self.results.about(name))
@@ -73,10 +83,12 @@ class Measure:
 
     @cached_property
     def summary(self) -> Summary:
-        """The sizes, means and variances of `values`."""
+        """The sizes, means and variances of `values`. One run of an exact system serves for two."""
         if isinstance(given := self.results.objective, Statistics):
-            return Summary.of_statistics(given.n, given.mean, given.sd)
-        return Summary.of_samples(self.values)
+            found = Summary.of_statistics(given.n, given.mean, given.sd)
+        else:
+            found = Summary.of_samples(self.values)
+        return replace(found, n=np.maximum(found.n, 1 + self.exact))
 
     @cached_property
     def means(self) -> Floats:
@@ -107,7 +119,17 @@ class Measure:
 
     @cached_property
     def shape(self) -> Shape:
-        """The skewness, and which constants may hide a rare event: not a share's or a cost's."""
-        found = Shape() if self.results.summarised else Shape.of_samples(self.values)
-        unseen = self.constant & (not self.binary and not self.fixed)
-        return Shape(np.where(self.constant, 0, found.skewness), self.binary, unseen)
+        """The skewness, and what stands in for the variance of a constant that is not exact."""
+        found = Shape() if self.results.summarised else Shape.of_samples(self.results.values)
+        doubted = self.constant & ~self.exact & (not self.binary and not self.bounds)
+        lent = lent_variance(self.summary.variance, self.constant, doubted)
+        return Shape(
+            np.where(self.constant | bool(self.bounds), 0, found.skewness),
+            self.binary and self.bounds in (None, (0, 1)),
+            doubted & (bool(self.constant.all()) and not self.fixed),
+            np.where(self.constant | bool(self.bounds), 0, found.implied),
+            lent,
+            self.exact,
+            self.bounds,
+            None if self.results.summarised else self.results.values,
+        )

@@ -20,3 +20,8 @@ def is_constant(sd: ArrayLike, size: ArrayLike, delta: float = 0.0) -> Floats:
 def varies(values: Floats, delta: float = 0.0) -> bool:
     """Apply the same test to one sample, and return True if it is not constant."""
     return not is_constant(values.std(), values.mean(), delta)
+
+
+def lent_variance(variance: Floats, constant: Floats, doubted: Floats) -> Floats:
+    """Return, for each `doubted` system of `(..., k)`, the largest variance of those that vary."""
+    return np.where(constant, 0, variance).max(axis=-1, keepdims=True) * doubted

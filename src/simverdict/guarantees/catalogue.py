@@ -80,7 +80,7 @@ def _selecting(*, known_sigma: bool = False, within_delta: bool = False) -> dict
     found: dict[str, Entry] = {}
     for name, own in registry.named().items():
         selects = own.promise in ("best", "within_delta") and name != choice.UNNAMED
-        if not selects or (own.variances == "known") != known_sigma:
+        if not selects or (own.variances == "known") != known_sigma or not own.load().select:
             continue
         settings, one_in = settings_of(name), _ONE_IN.get(name, 1)
         assumptions: Trait | None = _assumptions(settings)
@@ -229,13 +229,14 @@ goal["Further runs for two, paired"] = NORMAL, printed_advice(paired=True, k=2, 
 
 goal = _goal("Select the best, with no procedure named", PSTAR)
 goal["Chosen rule"] = _chosen(4)
-goal["Chosen rule, ample budget"] = _chosen(10, budget=10**9)
 
 goal = _goal("Bound the shortfall when a budget runs out", PSTAR)
 goal["Envelope, at a budget"] = NORMAL, Subsampled(_envelope_bound, 5)
 
 goal = _goal("Run a whole study that selects the best", PSTAR, only=(*SHAPES, "crn_outlier"))
 goal["No procedure named"] = _whole(whole_studies.selection(choice.UNNAMED), 25)
+goal["Race"] = _whole(whole_studies.selection("race"), 100)
+goal["Race, at a budget"] = _whole(whole_studies.selection("race", budget=BUDGET), 100)
 goal["KN, at a budget"] = _whole(whole_studies.selection("kn", budget=BUDGET), 100)
 goal["KN++, at a budget"] = _whole(whole_studies.selection("kn++", budget=BUDGET), 100)
 

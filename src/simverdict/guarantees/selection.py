@@ -44,31 +44,14 @@ def registered(settings: Settings) -> Rule:
     """Return the rule that a study with these settings follows."""
 
     def rule(sampler: Sampler, means: Array) -> Selected:
+        given, paired = settings, Trait.INDEPENDENT not in sampler.scenario.traits
         if settings["name"] == choice.UNNAMED:
-            return _automatic(sampler, means, settings)
+            given = choice.named(settings, K, paired)
         tape = scenarios.SimulatedTape(sampler, means)
-        tape.budget = settings.get("budget", np.inf)
-        return _select(registry.declared(settings).load(), tape, settings)
+        tape.budget = given.get("budget", np.inf)
+        return _select(registry.declared(given).load(), tape, given)
 
     return rule
-
-
-def _automatic(sampler: Sampler, means: Array, asked: Settings) -> Selected:
-    """Let `decision.choice` name the procedure and each repeat's batch size, and then run it."""
-    paired, first = Trait.INDEPENDENT not in sampler.scenario.traits, sampler.data(PILOT, means)
-    settings = choice.named(asked, K, paired)
-    sizes, _ = choice.batch_sizes([first], settings, paired, settings.get("budget", 10**9))
-    order, n = np.empty((len(first), 1), dtype=int), np.empty(first.shape[:2], dtype=int)
-    for size in np.unique(sizes).tolist():
-        group = replace(sampler, repeats=int((own := sizes == size).sum()))
-        grown = np.concatenate([first[own], group.data(PILOT * (size - 1), means)], axis=-1)
-        tape = scenarios.SimulatedTape(group, means, size)
-        tape.drawn = pr.batch_means(grown, size)
-        # The budget has had its part in the choice, and is ample.
-        ample = {key: value for key, value in settings.items() if key != "budget"}
-        found = _select(registry.declared(settings).load(), tape, ample)
-        order[own], n[own] = found.order, found.n * size
-    return Selected(order, n, np.full(n.shape, np.nan))
 
 
 def with_sizes(size: Callable[[Array], pr.SampleSize], pilot: int = PILOT) -> Rule:

@@ -32,6 +32,25 @@ from simverdict.results import Results
 QUANTILE = 0.9
 
 
+def study(
+    question: Question,
+    names: Sequence[str],
+    fetch: Callable[..., Array],
+    paired: bool,
+    measures: Sequence[str] = ("value",),
+) -> Answer:
+    """Take a study from its pilot to its answer, on the replications that `fetch` gives."""
+    levels = {"x": LEVELS[: len(names)].tolist()} if "factor" in question.procedure else {}
+
+    def results(sizes: Sequence[int]) -> Results:
+        rows = {name: zip(fetch(sizes, sizes, name), sizes, strict=True) for name in measures}
+        values = {name: [row[:n] for row, n in own] for name, own in rows.items()}
+        return Results(names, values, levels, paired)
+
+    sizes = stages.rounds(results([question.procedure["pilot"]] * len(names)), question, fetch)
+    return stages.decide(results(sizes), question)
+
+
 def answer(settings: Settings, tape: SimulatedTape, output: Callable[[Array], Array]) -> Answer:
     """Run one study on the replications of a tape that has a single repeat."""
     procedure, scenario = declared(settings), tape.sampler.scenario
@@ -46,12 +65,7 @@ def answer(settings: Settings, tape: SimulatedTape, output: Callable[[Array], Ar
     def fetch(least: Sequence[int], *_: Any) -> Array:
         return output(tape.first(max(least) + PILOT)[0])
 
-    def results(sizes: Sequence[int]) -> Results:
-        values = [row[:n] for row, n in zip(fetch(sizes), sizes, strict=True)]
-        return Results(names, {"value": values}, {"x": LEVELS[: scenario.k].tolist()}, paired)
-
-    sizes = stages.rounds(results([settings["pilot"]] * scenario.k), question, fetch)
-    return stages.decide(results(sizes), question)
+    return study(question, names, fetch, paired)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +88,7 @@ class WholeStudy:
         return Trials(success > 0, n, withheld=withheld)
 
 
-def _cover(rows: Rows, truth: Any) -> bool:
+def cover(rows: Rows, truth: Any) -> bool:
     each = zip(rows, np.broadcast_to(truth, len(rows)), strict=True)
     return all(row["lower"] <= value <= row["upper"] for row, value in each)
 
@@ -92,17 +106,17 @@ def selection(name: str, **given: Any) -> Experiment:
 
 def intervals(name: str, table: str, **given: Any) -> Experiment:
     """All the intervals in a table of differences must hold, when the means are equal."""
-    return WholeStudy(settings_of(name, **given), np.zeros(K), lambda a: _cover(a.tables[table], 0))
+    return WholeStudy(settings_of(name, **given), np.zeros(K), lambda a: cover(a.tables[table], 0))
 
 
 def with_the_best() -> Experiment:
     means, truth = barely_best(K)
-    return WholeStudy(settings_of("mcb"), means, lambda a: _cover(a.tables["mcb"], truth))
+    return WholeStudy(settings_of("mcb"), means, lambda a: cover(a.tables["mcb"], truth))
 
 
 def slope() -> Experiment:
     settings = settings_of("metamodel", factor="x", absolute=DELTA / 4)
-    return WholeStudy(settings, LEVELS, lambda a: _cover(a.tables["coefficients"][1:], 1))
+    return WholeStudy(settings, LEVELS, lambda a: cover(a.tables["coefficients"][1:], 1))
 
 
 def _at_hand(
@@ -146,12 +160,12 @@ def compare_with_target(sampler: Sampler) -> Trials:
 
 def estimate(sampler: Sampler) -> Trials:
     question, means = Question(accuracy=Accuracy(), history=False), {"value": np.zeros(K)}
-    return _at_hand(sampler, question, means, lambda a, _: _cover(a.tables["systems"][:1], 0))
+    return _at_hand(sampler, question, means, lambda a, _: cover(a.tables["systems"][:1], 0))
 
 
 def _precise(sampler: Sampler, mean: float, truth: float, output: Any, **goal: float) -> Trials:
     def is_right(found: Answer) -> bool:
-        return _cover(found.tables["systems"], truth)
+        return cover(found.tables["systems"], truth)
 
     return WholeStudy(settings_of("precision", **goal), np.array([mean]), is_right, output)(sampler)
 

@@ -99,6 +99,7 @@ from simverdict.procedures.precision import (
     quantile_interval,
     quantile_size,
 )
+from simverdict.procedures.race import Race, race
 from simverdict.procedures.ranking import (
     Proportion,
     Ranking,

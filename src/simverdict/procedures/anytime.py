@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, at, each_of, quotient
+from simverdict.procedures import bounded, skew
+from simverdict.procedures._numeric import Array, at, each_of, quotient, t_critical
 from simverdict.procedures.check import blocks, direction, positive, probability
-from simverdict.procedures.intervals import share_limits
+from simverdict.procedures.intervals import Shape, share_limits
 from simverdict.procedures.sizes import MOST
 from simverdict.procedures.summary import Summary
 
@@ -36,13 +37,21 @@ def share_bounds(successes: Array, n: Array, tail: float, pilot: int) -> tuple[A
 
 
 def paired_shortfall(
-    data: ArrayLike, n: ArrayLike, leader: ArrayLike, pilot: int, alpha: float, *, best: str = "max"
+    data: ArrayLike,
+    n: ArrayLike,
+    leader: ArrayLike,
+    pilot: int,
+    alpha: float,
+    *,
+    best: str = "max",
+    look: tuple[int, float] | None = None,
 ) -> Array:
     """`(...)`: how far at most `leader` is behind the true best, however sampling was stopped.
 
     `data` is `(..., k, m)`, of which system i has its first `n[..., i]` values; the rest is any
     finite padding. Each pair is compared on the replications that both have, by `boundary` at
     α/(k − 1), since only the pairs with the true best matter. It holds with or without CRN.
+    A `look` is a size that was fixed beforehand, and a further α for a t test at that size.
     """
     array = direction(best) * blocks(data)
     k, m = array.shape[-2:]
@@ -50,12 +59,19 @@ def paired_shortfall(
     if sizes.min() < 2 or sizes.max() > m:
         raise InputError(f"every system must have from 2 to {m} observations")
     shared = np.minimum(sizes, at(sizes, leader))
-    used = np.arange(m) < shared[..., None]
     gaps = array - at(array.swapaxes(-1, -2), leader[..., None]).swapaxes(-1, -2)
-    mean = gaps.sum(axis=-1, where=used) / shared
-    variance = np.square(gaps - mean[..., None]).sum(axis=-1, where=used) / (shared - 1)
-    eta = boundary(shared, probability("alpha", alpha) / (k - 1), pilot)
-    return (mean + quotient(np.sqrt(variance / shared), 1 / eta)).max(axis=-1)
+
+    def ahead(n: Array, critical: Array) -> Array:
+        used = np.arange(m) < n[..., None]
+        mean = gaps.sum(axis=-1, where=used) / n
+        variance = np.square(gaps - mean[..., None]).sum(axis=-1, where=used) / (n - 1)
+        return mean + quotient(np.sqrt(variance / n), 1 / critical)
+
+    found = ahead(shared, boundary(shared, probability("alpha", alpha) / (k - 1), pilot))
+    if look:
+        once = ahead(np.minimum(shared, look[0]), t_critical(look[0] - 1, look[1] / (k - 1)))
+        found = np.where(shared >= look[0], np.minimum(found, once), found)
+    return found.max(axis=-1)
 
 
 @lru_cache(maxsize=256)
@@ -107,6 +123,8 @@ class Envelope:
         All the observations so far.
     among : (..., k) booleans
         The systems that compete.
+    shape
+        What the edges allow for. Without one, the observations are taken as normal.
     """
 
     summary: Summary
@@ -115,6 +133,7 @@ class Envelope:
     _tail: float = field(repr=False)
     _pilot: int = field(repr=False)
     _sign: int = field(repr=False)
+    shape: Shape | None = None
 
     @property
     def n(self) -> Array:
@@ -130,7 +149,7 @@ class Envelope:
 
     @cached_property
     def half_width(self) -> Array:
-        return quotient(self.summary.se, 1 / self.eta)
+        return edge(self.summary, self.eta, self._tail, self.shape)
 
     @cached_property
     def best(self) -> Array:
@@ -210,21 +229,39 @@ class Envelope:
             raise InputError(f"this may need over {MOST:g} observations: raise delta")
         # A hair more than the edges ask for, so that rounding cannot leave a round empty.
         need = 1.001 * self.n * sizes(self.half_width, cut) * self.among
-        variance = self.summary.variance
+        variance = self.summary.variance + (self.shape.lent if self.shape else 0)
         typical = np.median(variance, axis=-1, keepdims=True)
         steadied = (variance * self.n + typical * BORROWED) / (self.n + BORROWED)
         urgency = sizes(np.sqrt(steadied), cut) / self.n
         return need, urgency * np.where(self._rivals, 1, LEADER)
 
 
+def edge(summary: Summary, eta: Array, tail: float, shape: Shape | None) -> Array:
+    """Return the half-width of each mean's envelope. A shape's `implied` skewness is its lean."""
+    if shape is None:
+        return quotient(summary.se, 1 / eta)
+    if shape.bounds:
+        half = bounded.anytime_width(summary.n, summary.variance, np.ptp(shape.bounds), tail)
+    else:
+        se = np.sqrt((summary.variance + shape.lent) / summary.n)
+        half = quotient(se, 1 / skew.stretched(eta, np.abs(shape.implied), summary.n))
+    return np.where(shape.exact, 0, np.where(shape.unseen, np.inf, half))
+
+
 def envelope(
-    pilot: Summary, delta: float, pstar: float, *, best: str = "max", among: ArrayLike = True
+    pilot: Summary,
+    delta: float,
+    pstar: float,
+    *,
+    best: str = "max",
+    among: ArrayLike = True,
+    shape: Shape | None = None,
 ) -> Envelope:
     """Start the Envelope procedure. It holds under CRN too, but gains nothing from it."""
     n0 = int(pilot.own_df("the Envelope procedure").min()) + 1
     tail = (1 - probability("pstar", pstar)) / pilot.k
     competing = np.broadcast_to(np.asarray(among, dtype=bool), pilot.mean.shape)
-    return Envelope(pilot, competing, positive("delta", delta), tail, n0, direction(best))
+    return Envelope(pilot, competing, positive("delta", delta), tail, n0, direction(best), shape)
 
 
 def steps(n: Array, need: Array) -> Array:

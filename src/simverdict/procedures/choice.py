@@ -23,16 +23,22 @@ class Choice:
     reason: str
 
 
-def choose_procedure(k: int, *, crn: bool, pilot: int = PILOT, budget: bool = False) -> Choice:
+def choose_procedure(
+    k: int, *, crn: bool, pilot: int = PILOT, budget: bool = False, bounded: bool = False
+) -> Choice:
     """The procedure for selecting the best of k systems; see docs/methods-sequential.md."""
-    if crn and k <= MOST_PAIRED:
+    if bounded:
+        return Choice("envelope", "for output with known bounds it needs no normality")
+    if crn and k > MOST_PAIRED:
+        return Choice("race", f"it gains from common random numbers among {k:,} systems")
+    if crn:
         reason = "it compares paired differences, and so gains from common random numbers"
-    elif budget:
-        return Choice("envelope", "it spends a budget on the contenders, and bounds what is left")
-    elif k <= MOST_INDEPENDENT:
-        reason = f"it needs the fewest runs for up to {MOST_INDEPENDENT} systems"
-    else:
+    elif k > MOST_INDEPENDENT:
         return Choice("envelope", f"among {k:,} systems it spends little on those far behind")
+    elif budget:
+        return Choice("race", "it stops when the best is clear, and otherwise bounds what is left")
+    else:
+        reason = f"it needs the fewest runs for up to {MOST_INDEPENDENT} systems"
     if pilot < PILOT:
         return Choice("kn", f"{reason}, and unlike KN++ it is proved for a pilot under {PILOT}")
     return Choice("kn++", reason)

@@ -18,7 +18,7 @@ from simverdict.constants.numerics import invert_tail
 from simverdict.errors import InputError
 from simverdict.procedures import anytime
 from simverdict.procedures._numeric import Array, at, each_of, quotient
-from simverdict.procedures.best import Allowances
+from simverdict.procedures.allowances import Allowances
 from simverdict.procedures.check import direction, non_negative, numbers, probability
 from simverdict.procedures.intervals import Intervals, Shape, growth_for
 from simverdict.procedures.pareto_front import joint_means, stacked, systems_of
@@ -117,16 +117,18 @@ def best_feasible(
     best: str = "max",
     delta: float = 0.0,
     shapes: Sequence[Shape] = (),
+    shape: Shape | None = None,
 ) -> BestFeasible:
     """Judge the `targets` on their `measures`, and compare the feasible on the `objective`.
 
     The objective is a `Summary` of independent systems, or paired `(..., k, n)` data. It takes
     half of α unless it is constant within every system. Each share pays for this look and for
-    one more, after the further runs. Without the measures' `shapes` they are taken as normal.
+    one more, after the further runs. Without the measures' `shapes`, or the objective's `shape`,
+    they are taken as normal.
     """
     summary = objective if isinstance(objective, Summary) else Summary.of(objective)
     k, zone = systems_of([summary, *measures]), non_negative("delta", delta)
-    share = probability("alpha", alpha) / (2 if summary.variance.any() else 1)
+    share = probability("alpha", alpha) / (2 if (shape or Shape()).uncertain(summary).any() else 1)
     level = 2 * _one_of_two_looks(share, k * len(measures))
     intervals = joint_means(measures, level, shapes, verdict=True)
     verdicts = judge(intervals.estimate, intervals.lower, intervals.upper, targets)
@@ -137,7 +139,7 @@ def best_feasible(
     growth, close = verdicts.growth(factors), verdicts.growth(np.where(close, 2, 1)) > 1
     keep, shortfall = possible, np.zeros(leader.shape)
     if k > 1:
-        allowed = Allowances.of(objective, _one_of_two_looks(share, k - 1), best)
+        allowed = Allowances.of(objective, _one_of_two_looks(share, k - 1), best, shape)
         keep = possible & allowed.unbeaten(by=feasible)
         shortfall = allowed.shortfall(leader, possible)
         hopeful = keep & (verdicts._excess <= 0).all(axis=-2)
@@ -199,10 +201,12 @@ def _for_verdicts(
         correction = stacked(
             [own.skew_correction(s.n) + 0 * s.mean for own, s in zip(shapes, measures, strict=True)]
         )
+        lean = stacked([own.lean(s) + 0 * s.mean for own, s in zip(shapes, measures, strict=True)])
         longer = (correction != 0) & (side > 1.001 * found.critical * se)
+        n = stacked([s.n + 0 * s.mean for s in measures])[longer]
         room = np.clip(quotient(verdicts._room, se)[longer], LEAST_GAP, 1e6)
         factors[longer] = growth_for(
-            room, found.critical[longer], np.abs(correction[longer]), SPARE
+            room, found.critical[longer], np.abs(correction[longer]), np.abs(lean[longer]), n, SPARE
         )
     return np.where(open_, np.maximum(factors, BLIND_GROWTH), factors), close & (se > 0)
 
@@ -255,9 +259,10 @@ class Constrained:
         for own, shape in zip(self.measures, self.shapes, strict=True):
             if shape.binary:
                 n, first = self.n * self.batch, self._pilot * self.batch
-                edges.append(anytime.share_bounds(np.rint(own.mean * n), n, self._tail, first))
+                ends = anytime.share_bounds(np.rint(own.mean * n), n, self._tail, first)
+                edges.append(tuple(np.where(shape.exact, own.mean, end) for end in ends))
             else:
-                half = np.where(shape.unseen, np.inf, quotient(own.se, 1 / eta))
+                half = anytime.edge(own, eta, self._tail, shape)
                 edges.append((own.mean - half, own.mean + half))
         return stacked([lower for lower, _ in edges]), stacked([upper for _, upper in edges])
 
@@ -321,6 +326,7 @@ def constrained(
     best: str = "max",
     shapes: Sequence[Shape] = (),
     batch: int = 1,
+    shape: Shape | None = None,
 ) -> Constrained:
     """Start the search for the best feasible system; half of α goes to the c × k verdicts.
 
@@ -329,7 +335,7 @@ def constrained(
     k, half = systems_of([objective, *measures]), (1 - probability("pstar", pstar)) / 2
     if not measures or any((summary.n != objective.n).any() for summary in measures):
         raise InputError("give one or more targets, each measured in every replication")
-    race = anytime.envelope(objective, delta, 1 - half, best=best)
+    race = anytime.envelope(objective, delta, 1 - half, best=best, shape=shape)
     tail = half / (k * len(measures))
     known, pilot = tuple(shapes or [Shape()] * len(measures)), int(objective.n.min())
     return Constrained(tuple(measures), tuple(targets), race, tail, pilot, known, batch)

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simverdict.errors import InputError
-from simverdict.procedures._numeric import Array, t_critical
+from simverdict.procedures import bounded, skew
+from simverdict.procedures._numeric import Array, quotient, t_critical
 from simverdict.procedures.assumption_tests import skewness
 from simverdict.procedures.check import numbers, probability
 from simverdict.procedures.summary import Summary, moments
@@ -82,25 +83,60 @@ class Shape:
         Whether the output is 0 or 1, so that its mean is a share.
     unseen
         Whether it is random but has not varied yet, so that nothing bounds its mean.
+    implied
+        The skewness that its sign and its coefficient of variation suggest.
+    lent
+        A variance to use for output that has not varied yet.
+    exact
+        Whether it is known to be deterministic.
+    bounds, samples
+        The range that it cannot leave, if that is known. With the samples its limits are for
+        their sizes, and without them they hold at every size at once.
     """
 
     skewness: Array | float = 0.0
     binary: Array | bool = False
     unseen: Array | bool = False
+    implied: Array | float = 0.0
+    lent: Array | float = 0.0
+    exact: Array | bool = False
+    bounds: tuple[float, float] | None = None
+    samples: Sequence[Array] | Array | None = None
 
     @classmethod
     def of(cls, data: ArrayLike) -> "Shape":
         """Of each sample of `(..., n)` data."""
         array = numbers(data, axes=1)
-        return cls(skewness(array), is_binary(array))
+        return cls(skewness(array), is_binary(array), implied=skew.implied(array))
 
     @classmethod
     def of_samples(cls, samples: Sequence[Array] | Array) -> "Shape":
         """Of one measure in k systems, which is binary only if it is so in them all."""
-        found = np.zeros(len(samples))
+        found = np.zeros((2, len(samples)))
         for positions, rows in by_size(samples):
-            found[positions] = skewness(rows)
-        return cls(found, all(map(is_binary, samples)))
+            found[:, positions] = skewness(rows), skew.implied(rows)
+        return cls(found[0], all(map(is_binary, samples)), implied=found[1])
+
+    def own_lean(self, n: ArrayLike, evident: float = skew.EVIDENT) -> Array:
+        """Return the skewness to allow for in each sample, judged by itself."""
+        own = skew.larger(skew.seen(self.skewness, n, self._score(n), evident), self.implied)
+        return np.where(self.binary, 0, own)
+
+    def lean(self, summary: Summary, evident: float = skew.EVIDENT) -> Array:
+        """Return `own_lean`, or what the systems show together if that is more."""
+        weights = quotient(summary.variance, summary.variance.sum(axis=-1, keepdims=True))
+        pooled, total = (
+            (weights * own).sum(axis=-1, keepdims=True)
+            for own in (self.skewness, self._score(summary.n))
+        )
+        score = quotient(total, np.sqrt(np.square(weights).sum(axis=-1, keepdims=True)))
+        own, shared = self.own_lean(summary.n, evident), skew.seen(pooled, summary.n, score)
+        return np.where(own * shared < 0, own, skew.larger(own, shared))
+
+    def uncertain(self, summary: Summary) -> Array:
+        """Return whether each mean is in doubt, and so needs a share of α."""
+        open_ = np.logical_or(self.binary, self.bounds is not None)
+        return ((summary.variance + self.lent > 0) | open_) & ~np.asarray(self.exact)
 
     def clear(self, n: ArrayLike) -> Array:
         """Whether normal samples of `n` would seldom be so skewed."""
@@ -112,9 +148,7 @@ class Shape:
         return np.abs(score.sum(axis=-1, keepdims=True)) > CLEAR * np.sqrt(score.shape[-1])
 
     def _score(self, n: ArrayLike) -> Array:
-        size = np.maximum(n, 3.0)
-        by_chance = np.sqrt(6 * (size - 2) / ((size + 1) * (size + 3)))
-        return np.where(self.binary, 0, self.skewness / by_chance)
+        return np.where(self.binary, 0, skew.score(self.skewness, n))
 
     def extreme(self, n: ArrayLike) -> Array:
         """Whether the variance rests on about one value, which says little of the tail."""
@@ -142,32 +176,68 @@ def share_limits(x: Array, n: Array, tail: Array | float) -> tuple[Array, Array]
     return lower, np.where(x < n, special.betainccinv(x + 1, np.maximum(n - x, 1), tail), 1)
 
 
+def sides(
+    summary: Summary, shape: Shape, tail: Array | float, *, verdict: bool = False
+) -> tuple[Array, Array]:
+    """Return how far below and above each sample mean the true one may be, each but for `tail`.
+
+    This is t standard errors, and more on the side of a skewness. It is exact for a share, and
+    for output with bounds it holds whatever the distribution. For a `verdict` any skewness counts,
+    and an extreme one leaves that side open, as an `unseen` output leaves both.
+    """
+    n, mean = summary.n, summary.mean
+    se = np.sqrt((summary.variance + shape.lent) / n)
+    t = np.maximum(t_critical(summary.own_df("an interval for a mean"), tail), 0)
+    correction = shape.skew_correction(n) * (verdict or shape.clear(n) | shape.shared(n))
+    lean, found = shape.lean(summary), []
+    for side in (-1, 1):
+        own = (
+            longer_side(t, side * correction, side * lean, n) if _any(correction, lean) else t
+        ) * se
+        open_ = shape.unseen | (shape.extreme(n) & (side * correction > 0))
+        found.append(np.where(open_ & verdict, np.inf, own))
+    if shape.bounds:
+        found = _within_bounds(summary, shape, tail)
+    if np.any(binary := shape.binary):
+        lower, upper = share_limits(np.rint(np.where(binary, mean, 0) * n), n, tail)
+        found = [np.where(binary, mean - lower, found[0]), np.where(binary, upper - mean, found[1])]
+    return np.where(shape.exact, 0.0, found[0]), np.where(shape.exact, 0.0, found[1])
+
+
+def _any(*arrays: Array) -> bool:
+    return any(own.any() for own in arrays)
+
+
+def _within_bounds(summary: Summary, shape: Shape, tail: Array | float) -> list[Array]:
+    assert shape.bounds
+    low, high = shape.bounds
+    if shape.samples is None:
+        half = bounded.anytime_width(summary.n, summary.variance, high - low, tail)
+        room = (summary.mean - low, high - summary.mean)
+        return [np.minimum(half, own) for own in room]
+    found, tails = np.empty((2, summary.k)), np.broadcast_to(tail, summary.k)
+    for positions, rows in by_size(shape.samples):
+        found[0, positions] = bounded.gaffke_distance(-rows, -low, tails[positions])
+        found[1, positions] = bounded.gaffke_distance(rows, high, tails[positions])
+    return list(found)
+
+
 def shaped_intervals(
     summary: Summary, shape: Shape, alpha: Array | float = 0.05, *, verdict: bool = False
 ) -> Intervals:
-    """`(..., k)`: t intervals, lengthened on the side of a clear skewness; exact for a share.
+    """Return the intervals `(..., k)` that `sides` gives."""
+    mean, tail = summary.mean, np.divide(alpha, 2)
+    down, up = sides(summary, shape, tail, verdict=verdict)
+    t = np.broadcast_to(t_critical(summary.n - 1, tail), mean.shape)
+    se = np.sqrt((summary.variance + shape.lent) / summary.n)
+    if np.any(free := np.logical_or(shape.binary, shape.bounds is not None)):
+        se = np.where(free, (down + up) / (2 * t_critical(np.inf, tail)), se)
+    return Intervals(mean, mean - down, mean + up, np.maximum(down, up), se, t)
 
-    For a `verdict` any skewness counts, and an extreme one leaves that side open, as an
-    `unseen` output leaves both.
-    """
-    n, mean, se, tail = summary.n, summary.mean, summary.se, np.divide(alpha, 2)
-    t = t_critical(summary.own_df("an interval for a mean"), tail)
-    correction = shape.skew_correction(n) * (verdict or shape.clear(n) | shape.shared(n))
-    down, up = (
-        (skewed_critical(t, -correction) * se, skewed_critical(t, correction) * se)
-        if correction.any()
-        else (t * se, t * se)
-    )
-    if verdict:
-        down = np.where(shape.unseen | (shape.extreme(n) & (correction < 0)), np.inf, down)
-        up = np.where(shape.unseen | (shape.extreme(n) & (correction > 0)), np.inf, up)
-    lower, upper, half = mean - down, mean + up, np.maximum(down, up)
-    if np.any(binary := shape.binary):
-        limits = share_limits(np.rint(np.where(binary, mean, 0) * n), n, tail)
-        exact = asymmetric(mean, *limits, tail)
-        lower, upper = np.where(binary, exact.lower, lower), np.where(binary, exact.upper, upper)
-        half, se = np.where(binary, exact.half_width, half), np.where(binary, exact.se, se)
-    return Intervals(mean, lower, upper, half, se, np.broadcast_to(t, mean.shape))
+
+def longer_side(t: Array, correction: Array, lean: ArrayLike, n: ArrayLike) -> Array:
+    """Return the longer of Willink's side for a sample's skewness, and that for its `lean`."""
+    return np.maximum(skewed_critical(t, correction), skew.stretched(t, lean, n))
 
 
 def skewed_critical(t: Array, correction: Array) -> Array:
@@ -179,18 +249,17 @@ def skewed_critical(t: Array, correction: Array) -> Array:
     return np.maximum(3 * (t + correction) / (root * root + root + 1), t)
 
 
-def growth_for(room: Array, t: Array, correction: Array, spare: float = 0.0) -> Array:
-    """The factor on a sample size that brings `skewed_critical` + `spare` down to `room`.
+def growth_for(
+    room: Array, t: Array, correction: Array, lean: Array, n: ArrayLike, spare: float = 0.0
+) -> Array:
+    """The factor on a sample size that brings `longer_side` + `spare` down to `room`.
 
-    The correction falls as the sample grows, so this is found by bisection.
+    The side shortens as the sample grows, so this is found by bisection.
     """
-    low, high = (
-        (t + spare) / room,
-        (np.maximum(5 * t, skewed_critical(t, correction)) + spare) / room,
-    )
-    for _ in range(12):
-        root = (low + high) / 2
-        fits = skewed_critical(t, correction / np.maximum(root, 1)) + spare <= room * root
+    low, high = (t + spare) / room, (5 * t + longer_side(t, correction, lean, n) + spare) / room
+    for _ in range(14):
+        grown = np.maximum(root := (low + high) / 2, 1)
+        fits = longer_side(t, correction / grown, lean / grown, n) + spare <= room * root
         low, high = np.where(fits, low, root), np.where(fits, root, high)
     return high**2
 

@@ -131,8 +131,12 @@ def _autocovariances(series: ArrayLike, lags: int) -> Array:
 BATCHES = (64, 32, 16, 8)
 MOST_CORRELATION = 0.5  # between neighbours among the 64 batch means
 # A queue's mean rests on rare busy spells, and a short run that met none looks calm and precise.
-# So a series that is both this skewed and this persistent must have this many observations.
-QUEUE_SKEWNESS, QUEUE_CORRELATION, QUEUE_LENGTH = 0.5, 0.9, 10_000
+# Several runs count as a queue's if they are both this skewed and this persistent.
+QUEUE_SKEWNESS, QUEUE_CORRELATION = 0.5, 0.9
+# A series with skewness g and lag-1 correlation r needs r/(1 − r) observations for each spell.
+# It must hold this many spells for each unit of g², and from g = 1 on at least FEWEST_SPELLS.
+# Both numbers were fitted by simulation on M/M/1 queues, with and without breakdowns.
+SPELLS, FEWEST_SPELLS = 10, 100
 # Each of several runs must last this many integrated autocorrelation times, summed until `FADED`.
 MEMORIES, FADED = 6, 0.05
 # A slope through the batch means is a trend if a steady run shows one so steep this seldom.
@@ -195,20 +199,17 @@ def steady_state(
     beta = skewness(means) / 48 * (1 + 4 * r + r * r) / ((1 + r) * np.sqrt(1 - r * r))
     down, up = skewed_critical(t, -beta) * se, skewed_critical(t, beta) * se
 
-    queue = np.zeros(se.shape, dtype=bool)
-    if BATCHES[0] <= n < QUEUE_LENGTH:
-        late = centred[..., max(n // 2, warmup or 0) :]
-        queue = (np.abs(skewness(late)) > QUEUE_SKEWNESS) & (_lag_one(late, 1) > QUEUE_CORRELATION)
+    needed = _needed_for_spells(centred, found.length, warmup or 0)
     signs = {
         "few": n - found.length < BATCHES[0],
         "rare": _rare(means),
         "drifting": ~found.settled | _trends(means),
         "correlated": r >= MOST_CORRELATION,
-        "queue": queue,
+        "queue": n < needed,
     }
     reason = np.select(list(signs.values()), list(signs), "")
     down, up = (np.where(reason == "", side, np.inf)[()] for side in (down, up))
-    longer = np.maximum(4 * n, np.where(queue, QUEUE_LENGTH, 2 * BATCHES[0]))
+    longer = np.maximum(max(4 * n, 2 * BATCHES[0]), np.ceil(2 * needed).astype(np.int64))
     mean = array[..., -1] + means.mean(axis=-1)
     limits = mean, mean - down, mean + up, np.maximum(down, up), se, t
     return SteadyState(*limits, found.length[()], reason[()], r, np.where(reason == "", n, longer))
@@ -265,6 +266,24 @@ def long_run_summary(runs: Sequence[SteadyState]) -> Summary:
     mean = np.stack([run.estimate for run in runs], axis=-1)
     se = np.stack([run.half_width / run.critical for run in runs], axis=-1)
     return Summary.of_statistics(BATCHES[-1], mean, se * np.sqrt(BATCHES[-1]))
+
+
+def _needed_for_spells(series: Array, warmup: Array, given: int) -> Array:
+    """Return the observations that a skewed and persistent series needs.
+
+    It is judged from where it first crosses its later median, because the rule for the warm-up may
+    have cut away the only breakdown.
+    """
+    n, needed = series.shape[-1], np.zeros(series.shape[:-1])
+    for at in np.ndindex(needed.shape) if n - given >= BATCHES[0] else ():
+        above = series[at][given:] - np.median(series[at][n // 2 :])
+        start = min(given + int((above * np.sign(above[0]) <= 0).argmax()), warmup[at])
+        squared, r = (
+            float(skewness(series[at][start:])) ** 2,
+            _lag_one(series[at][start:], 1 - 1 / n),
+        )
+        needed[at] = start + max(FEWEST_SPELLS * min(squared, 1), SPELLS * squared) * r / (1 - r)
+    return needed
 
 
 def _equal_batches(series: Array, start: Array) -> Array:

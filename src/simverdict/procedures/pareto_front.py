@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
 from simverdict.procedures._numeric import Array
-from simverdict.procedures.best import Allowances
+from simverdict.procedures.allowances import Allowances
 from simverdict.procedures.check import probability
 from simverdict.procedures.intervals import Intervals, Shape, shaped_intervals
 from simverdict.procedures.summary import Summary
@@ -30,7 +30,7 @@ def joint_means(
     """
     systems_of(measures)
     pairs = list(zip(measures, shapes or [Shape()] * len(measures), strict=True))
-    family = sum(((own.se > 0) | shape.binary).sum(axis=-1, keepdims=True) for own, shape in pairs)
+    family = sum(shape.uncertain(own).sum(axis=-1, keepdims=True) for own, shape in pairs)
     each = probability("alpha", alpha) / np.maximum(family, 1)
     found = [vars(shaped_intervals(*pair, each, verdict=verdict)) for pair in pairs]
     return Intervals(**{key: stacked([own[key] for own in found]) for key in found[0]})

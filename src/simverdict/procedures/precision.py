@@ -47,7 +47,7 @@ def estimate_interval(
     """The interval `(...)` that suits each sample of `(..., n)` data.
 
     It is `quantile_interval` if a quantile is asked for, and otherwise `shaped_intervals`: the t
-    interval, unless the sample is 0/1 or clearly skewed. `half_width` is its longer side.
+    interval, unless the sample is 0/1 or skewed. `half_width` is its longer side.
     """
     array = numbers(data, axes=1)
     if quantile is not None:
@@ -111,12 +111,12 @@ def precision(
     met = width <= allowed
     shape = Shape.of(data) if quantile is None else Shape()
     met, known = met & ~shape.extreme(n), known & ~shape.extreme(n)
-    if (shape.clear(n) & known & ~met).any():
+    if ((lean := np.abs(shape.own_lean(n))) * known * ~met).any():
         # The longer side shrinks faster than 1/√n, as the mean grows less skewed.
         room = quotient(allowed, intervals.se)
-        correction = np.abs(shape.skew_correction(n))
-        fewer = n * growth_for(np.clip(room, 1e-6, 1e6), intervals.critical, correction)
-        needed = np.where(shape.clear(n), np.maximum(np.ceil(fewer), n + 1), needed).astype(int)
+        correction = np.abs(shape.skew_correction(n)) * shape.clear(n)
+        fewer = n * growth_for(np.clip(room, 1e-6, 1e6), intervals.critical, correction, lean, n)
+        needed = np.where(lean > 0, np.maximum(np.ceil(fewer), n + 1), needed).astype(int)
     blind = max(2 * n, 0 if quantile is None else quantile_size(quantile, alpha))
     total = np.where(met, n, np.where(known, needed, blind))[()]
     return Precision(intervals, met, total, known, np.minimum(total, max(MOST_GROWTH * n, blind)))

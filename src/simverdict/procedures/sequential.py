@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simverdict.errors import InputError
+from simverdict.procedures import skew
 from simverdict.procedures._numeric import Array
 from simverdict.procedures.check import blocks, direction, numbers, positive, probability
 from simverdict.procedures.sizes import MOST
@@ -31,6 +32,9 @@ class KimNelson:
         The observations offered so far for each active system, so the index of the next one.
     h2 : float
         The constant h²; for KN++, its value at the pilot.
+    lean : (..., k, k), optional
+        The skewness to allow for in system i minus system j. If it is positive, i may have good
+        luck still to come, and must trail j by more before it is eliminated.
     """
 
     keep: Array
@@ -43,6 +47,8 @@ class KimNelson:
     _origin: Array = field(repr=False)
     _sign: int = field(repr=False)
     _updates: "_Updates | None" = field(default=None, repr=False)
+    lean: Array | None = field(default=None, repr=False)
+    _z: float = field(default=0.0, repr=False)
 
     @property
     def done(self) -> Array:
@@ -112,6 +118,8 @@ class KimNelson:
                 reach[pairs] = region[..., -1]
             else:
                 region = reach[pairs][..., None]
+            if self.lean is not None and (lean := self.lean.reshape(-1, k, k)[pairs]).any():
+                region = region * (skew.stretched(self._z, lean[..., None], stages) / self._z) ** 2
             before = keep[cells]
             after, last = _eliminate(_first_losses(window, region, self.delta * stages / 2), before)
             last = np.minimum(last, len(stages) - 1)
@@ -138,6 +146,7 @@ class _Updates:
     risk: float
     centre: Array  # (L, k, k): the pilot's mean differences
     squares: Array  # (L, k, k): the differences' sums of squares about those
+    lent: Array  # (L, k, k): a variance to add to each difference's
 
     def follow(self, pairs: tuple[Array, ...], before: Array, sums: Array, stages: Array) -> Array:
         """`(L, k, k, w)`: h² S_ij² along `sums`, which go on from `before`; it moves `squares`."""
@@ -147,7 +156,8 @@ class _Updates:
         squares = np.cumsum(terms, axis=-1, out=terms)
         self.squares[pairs] = squares[..., -1]
         squares -= np.square(_between(sums) - stages * centre) / stages
-        return np.maximum(squares, 0) * (2 * eta(self.risk, stages))
+        squares = np.maximum(squares, 0) + (stages - 1) * self.lent[pairs][..., None]
+        return squares * (2 * eta(self.risk, stages))
 
 
 def eta(risk: float, n: ArrayLike) -> Array:
@@ -156,7 +166,14 @@ def eta(risk: float, n: ArrayLike) -> Array:
 
 
 def kim_nelson(
-    pilot: ArrayLike, delta: float, pstar: float, *, best: str = "max", update: bool = False
+    pilot: ArrayLike,
+    delta: float,
+    pstar: float,
+    *,
+    best: str = "max",
+    update: bool = False,
+    lean: Array | None = None,
+    lent: Array | float = 0.0,
 ) -> KimNelson:
     """Start the KN procedure on a `(..., k, n₀)` pilot, with or without common random numbers.
 
@@ -166,13 +183,18 @@ def kim_nelson(
 
     With `update` it is KN++ (Kim and Nelson 2006): S_ij² and h² come from all r observations at
     each stage. That is cheaper, and its guarantee is asymptotic, as δ shrinks.
+
+    `lean` and `lent`, a variance to add to each system's, are no part of the published procedure.
+    Both widen a pair's region. With a `lean` that is not 0, the level is measured and not proved.
     """
     data, sign = blocks(pilot), direction(best)
     k, n0 = data.shape[-2:]
     risk = (1 - probability("pstar", pstar)) / (k - 1)
     h2, variances = 2 * (n0 - 1) * float(eta(risk, n0)), difference_variances(data)
+    own = np.broadcast_to(lent, data.shape[:-1])
+    added = own[..., :, None] + own[..., None, :]
     with np.errstate(over="ignore"):
-        reach = h2 * variances / (2 * positive("delta", delta))
+        reach = h2 * (variances + added) / (2 * positive("delta", delta))
     if (reach > MOST * delta / 2).any():
         raise InputError(f"this may need over {MOST:g} observations: raise delta or the pilot")
     origin = data[..., :1, 0].copy()
@@ -181,11 +203,13 @@ def kim_nelson(
     state = KimNelson(
         everyone, np.full(sums.shape, n0), n0 - 1, h2, delta, reach, sums, origin, sign
     )
-    state = state._screened(sums.reshape(-1, 1), everyone)
+    z = math.sqrt(-2 * math.log(min(2 * risk, 0.5)))
+    state = replace(state, lean=lean, _z=z)._screened(sums.reshape(-1, 1), everyone)
     if not update:
         return state
     centre = _between(sums.reshape(-1, k, 1))[..., 0] / n0
-    return replace(state, _updates=_Updates(risk, centre, (n0 - 1) * variances.reshape(-1, k, k)))
+    squares, added = ((n0 - 1) * variances).reshape(-1, k, k), added.reshape(-1, k, k)
+    return replace(state, _updates=_Updates(risk, centre, squares, added))
 
 
 def _between(values: Array) -> Array:

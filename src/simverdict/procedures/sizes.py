@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from simverdict import constants
 from simverdict.errors import InputError
 from simverdict.procedures._numeric import Array, critical_value, each, quotient, t_critical
-from simverdict.procedures.best import Allowances, subset
+from simverdict.procedures.allowances import Allowances
+from simverdict.procedures.best import subset
 from simverdict.procedures.check import (
     blocks,
     confidence,
@@ -19,7 +20,7 @@ from simverdict.procedures.check import (
     probability,
     several,
 )
-from simverdict.procedures.intervals import Intervals
+from simverdict.procedures.intervals import Intervals, Shape
 from simverdict.procedures.summary import (
     ErrorEstimate,
     Summary,
@@ -278,7 +279,12 @@ class FollowUp(ScreenedSize):
 
 
 def follow_up(
-    data: Summary | ArrayLike, delta: float, alpha: float = 0.05, *, best: str = "max"
+    data: Summary | ArrayLike,
+    delta: float,
+    alpha: float = 0.05,
+    *,
+    best: str = "max",
+    shape: Shape | None = None,
 ) -> FollowUp:
     """A plan that ends within δ of the best, whatever the means, with probability 1 − α or more.
 
@@ -290,19 +296,26 @@ def follow_up(
     with a drift of −δ is above 0 at some time after N at most twice as often as at N itself
     (by reflection), so t at α/4(k − 1) covers any N that is large enough for the pair. With two
     systems there is only one pair, and α/2 serves.
+
+    A `shape` raises the variances as it lengthens the allowances. Under bounds the second stage has
+    Hoeffding's size, which needs no variance.
     """
     half = probability("alpha", alpha) / 2
-    allowed = Allowances.of(data, half, best)
+    allowed = Allowances.of(data, half, best, shape)
     summary, keep, leader = allowed.summary, allowed.unbeaten(), allowed.means.argmax(axis=-1)
     shortfall = allowed.shortfall(leader, keep)
     settled = shortfall <= positive("delta", delta)
     go_on = keep & ~settled[..., None]
-    if allowed.paired:
+    if shape and shape.bounds:
+        t = np.sqrt((1 if isinstance(data, Summary) else 2) * np.log((summary.k - 1) / half))
+        required = squared(t * np.ptp(shape.bounds), delta) * (go_on & ~np.asarray(shape.exact))
+        second = rounded(required, summary.n, t)
+    elif allowed.paired:
         k, n0 = summary.k, summary.n[0]
         t = t_critical(n0 - 1, half / (1 if k == 2 else 2 * (k - 1)))
         required = squared(t * allowed.widest(keep) * np.sqrt(n0), delta)
         second = rounded(required[..., None] * go_on, n0, t)
     else:
-        second = rinott_size(summary, delta, 1 - half)
+        second = rinott_size(allowed.cautious, delta, 1 - half)
     n = np.where(go_on, second.n, summary.n)
     return FollowUp(n, second.required, second.critical, keep, leader, shortfall, settled)

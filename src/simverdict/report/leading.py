@@ -91,8 +91,8 @@ def _against_chosen(view: View) -> Section | None:
     how = ", paired on the replications that both made" if view.record["paired"] else ""
     best = quoted([first["name"]], view.marks)
     says = (
-        f"its own {view.level} t interval. These describe the data; the guarantee is the "
-        "procedure's. An interval may hold 0 where two systems are too close to matter."
+        f"a {view.level} t interval that is widened because the choice favours a lucky "
+        "system. An interval may hold 0 where two systems are too close to matter."
         if view.guaranteed
         else "a nominal t interval, and no guarantee."
     )

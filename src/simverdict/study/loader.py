@@ -14,6 +14,7 @@ from simverdict import models
 from simverdict.bundle import ROOT
 from simverdict.decision import registry
 from simverdict.errors import InputError, naming
+from simverdict.question import bounds_of
 from simverdict.study import suitability, user_model
 from simverdict.study.calibration import calibrated
 from simverdict.study.paper_tables import TEXT_KEYS, expanded
@@ -80,6 +81,7 @@ _PUBLISHED = ROOT / "config" / "published"
 _TEXT_KEYS = (
     "title",
     "measure",
+    "exact",
     "subject_to.measure",
     "model.command",
     "model.files",
@@ -243,6 +245,8 @@ def _study(
         calibrate=document.get("calibrate"),
         also=dict(also),
         subject_to=document.get("subject_to", []),
+        exact=document.get("exact", []),
+        bounds={m: [*own] for m, own in bounds_of(document.get("bounds"), "bounds:").items()},
         path=path.absolute(),
         function=given,
     )

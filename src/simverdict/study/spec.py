@@ -43,6 +43,8 @@ class Study:
         Further measures to report on, each with its best direction.
     subject_to
         Targets: a `measure`, its limit as `at_most` or `at_least`, and a `tolerance`.
+    exact, bounds
+        The systems that are deterministic, and by measure the range that it cannot leave.
     path
         The study file, which a user's model is relative to. It is never stored.
     function
@@ -62,6 +64,8 @@ class Study:
     calibrate: Mapping[str, Any] | None = None
     also: Mapping[str, str] = field(default_factory=dict)
     subject_to: Sequence[Mapping[str, Any]] = field(default_factory=list)
+    exact: Sequence[str] = field(default_factory=list)
+    bounds: Mapping[str, Sequence[float]] = field(default_factory=dict)
     path: Path = field(default=Path("study.yaml"), compare=False)
     function: Any = field(default=None, compare=False)
 
@@ -116,12 +120,15 @@ class Study:
             targets=[Limit.of(target) for target in self.subject_to],
             accuracy=accuracy,
             afforded=afforded,
+            exact=self.exact,
+            bounds={measure: (own[0], own[1]) for measure, own in self.bounds.items()},
         )
 
     def as_record(self) -> dict[str, Any]:
         """What study.json holds."""
         record = {own.name: getattr(self, own.name) for own in fields(self) if own.compare}
-        record = {k: v for k, v in record.items() if v or k not in ("also", "subject_to")}
+        optional = ("also", "subject_to", "exact", "bounds")
+        record = {k: v for k, v in record.items() if v or k not in optional}
         return {"format_version": FORMAT_VERSION, **record}
 
     @classmethod

@@ -70,12 +70,28 @@ def _check_limits(study: Study, procedure: Procedure) -> None:
         )
 
 
+def _check_stated(study: Study, procedure: Procedure) -> None:
+    for system in study.exact:
+        _known(study, "exact", system)
+    for measure in study.bounds.keys() - {"", *study.measures}:
+        raise InputError(
+            f"bounds: {measure!r} is not a measure of the study; "
+            f"{suggestion(measure, study.measures)}"
+        )
+    if study.bounds and not procedure.takes_bounds and len(study.systems) > 1:
+        raise InputError(
+            f"bounds: {procedure.name} assumes normal observations, and cannot use them; leave "
+            "procedure.name out, or use envelope or precision"
+        )
+
+
 def check(study: Study) -> None:
     settings, k = study.procedure, len(study.systems)
     procedure = registry.declared(settings)
     for system in study.calibrate["means"] if study.calibrate else ():
         _known(study, "calibrate.means", system)
     _check_question(study, procedure)
+    _check_stated(study, procedure)
     if k == 1:
         return  # Whatever the procedure, one system gets an estimate from its pilot.
     _check_limits(study, procedure)

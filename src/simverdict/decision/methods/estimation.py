@@ -85,7 +85,7 @@ def _rows(case: Case, alpha: float, error: _Error) -> Rows:
             runs = case.results.series[case.name][i]
             row |= steady.quantile(runs, case.runs[i], case.question, quantile, alpha)
             row |= {"kind": "quantile", **_projection(case, i, row, error)}
-        elif summarised or case.runs:
+        elif summarised or case.runs or ((case.bounds or case.exact[i]) and not quantile):
             row |= {"kind": "mean", "estimate": row["mean"]}
             row |= _projection(case, i, row, error)
         else:
@@ -106,7 +106,9 @@ def _history(each: list[tuple[Case, _Error]], alpha: float) -> Rows:
     """The interval as it stood after fewer replications."""
     series = [(own, i, error) for i in range(len(each[0][0].names)) for own, error in each]
     history: Rows = []
-    drawn = [one for one in series if not (one[0].results.summarised or one[0].runs)]
+    drawn = [
+        one for one in series if not (one[0].results.summarised or one[0].runs or one[0].bounds)
+    ]
     for own, i, error in drawn[:MOST_HISTORIES]:
         values, quantile = own.results.values[i], _accuracy(own).quantile
         sizes = np.geomspace(min(max(3, len(values) / 50), len(values)), len(values), _SIZES)
@@ -155,7 +157,7 @@ def _sizes(case: Case) -> Floats:
     for own, error in each:
         rows = _rows(own, alpha, error)
         wanted = made + np.array([row["further"] for row in rows], dtype=float)
-        given_up = own.constant & (made >= MOST_UNSEEN)
+        given_up = own.constant & (made >= MOST_UNSEEN) & (not own.bounds)
         sizes = np.maximum(sizes, np.where(given_up, made, wanted))
     return sizes
 

@@ -84,7 +84,8 @@ def _screen(case: Case) -> Outcome:
     if (case.summary.n > 1).all():
         # A plan needs half of α, so all that is said of today's data shares the other half.
         alpha = case.alpha if delta is None or case.long else case.alpha / 2
-        with_best = procedures.with_best(case.sample, alpha, best=case.direction)
+        shape = case.shape
+        with_best = procedures.with_best(case.sample, alpha, best=case.direction, shape=shape)
         keep, found = with_best.keep, _unpooled(case, control)
         found["with_best"] = rows("system", case.names, **limits(with_best))
         if case.long:
@@ -93,11 +94,16 @@ def _screen(case: Case) -> Outcome:
             growth = delta and ((behind + abs(float(with_best.estimate[best]))) / delta) ** 2
         else:
             ragged = k > _MANY_SYSTEMS and len(np.unique(case.summary.n)) > _MOST_SIZES
-            found |= {"tukey": []} if ragged else _pooled(case, control)
+            single = bool((case.results.n == 1).any())
+            found |= {"tukey": []} if ragged or single else _pooled(case, control)
             numbers = {"systems": k, "limit": MAX_PAIRED_SYSTEMS}
-            findings += [Finding("pairs_left_out", numbers=numbers)] * (not found["tukey"])
+            findings += [Finding("pairs_left_out", numbers=numbers)] * (
+                not (found["tukey"] or single)
+            )
         if delta is not None and not case.long:
-            plan = procedures.follow_up(case.sample, delta, case.alpha, best=case.direction)
+            plan = procedures.follow_up(
+                case.sample, delta, case.alpha, best=case.direction, shape=shape
+            )
             found |= _further(case, plan, delta)
             more = (plan.n - case.summary.n).tolist()
             further = {case.names[i]: more[i] for i in order.tolist() if more[i]}

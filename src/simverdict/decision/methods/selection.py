@@ -25,7 +25,8 @@ Rank = Callable[[Tape, Floats, SampleSize, str], Selected]
 def _cheaper(case: Case, found: Selected) -> str | None:
     """Return the procedure that would be chosen with no budget, in place of the Envelope."""
     pilot = case.settings["pilot"]
-    name = procedures.choose_procedure(len(case.names), crn=case.paired, pilot=pilot).name
+    asked = {"crn": case.paired, "bounded": "bounds" in case.settings}
+    name = procedures.choose_procedure(len(case.names), pilot=pilot, **asked).name
     return name if found.shortfall is not None and name != case.procedure.name else None
 
 

@@ -13,13 +13,17 @@ from simverdict.decision.case import Case
 from simverdict.decision.method import Method, Selected, Tape
 from simverdict.decision.methods.selection import retrace
 from simverdict.decision.registry import Settings
-from simverdict.procedures import KimNelson, Summary
+from simverdict.diagnostics.variation import is_constant, lent_variance
+from simverdict.procedures import KimNelson, Shape, Summary, skew
 from simverdict.results import Floats
 
 # KN's likely cost sets each system against this many of the pilot's best.
 _LEADERS = 20
 # The Envelope's is the mean of a few rehearsals, or of one if there are this many systems.
 _REHEARSALS, _MANY = 8, 2000
+# KN's region grows with the variance and not its root, and has no error rate to spare. So a careful
+# KN counts a fainter skewness, and allows for a multiple of it. Both were fitted by simulation.
+_EVIDENT, _LEAN = 1.5, 3
 
 
 def sequential(
@@ -37,13 +41,50 @@ def sequential(
     return Method(partial(retrace, select), plan, rounds, select)
 
 
+def _lent(pilot: Floats, given: Settings) -> Floats:
+    variance = pilot.var(axis=-1, ddof=1)
+    constant = is_constant(np.sqrt(variance), pilot.mean(axis=-1), given["delta"])
+    return lent_variance(variance, constant, constant & ~np.asarray(given.get("exact", False)))
+
+
+def _leans(data: Floats, best: str) -> Floats:
+    own = Shape.of(data).lean(Summary.of(data), _EVIDENT)
+    return _LEAN * (1 if best == "max" else -1) * skew.of_differences(data, data, own, own)[1]
+
+
 def _kn_start(pilot: Floats, given: Settings, best: str, update: bool) -> KimNelson:
-    return procedures.kim_nelson(pilot, given["delta"], given["pstar"], best=best, update=update)
+    care = {"lean": _leans(pilot, best), "lent": _lent(pilot, given)} if "careful" in given else {}
+    zone = given["delta"], given["pstar"]
+    return procedures.kim_nelson(pilot, *zone, best=best, update=update, **care)
+
+
+class _Skewness:
+    """Feeds a careful KN, and judges each pair's skewness again whenever the sample has doubled."""
+
+    def __init__(self, pilot: Floats, best: str) -> None:
+        self.chunks = [(np.ones(pilot.shape[:-1], dtype=bool), pilot.reshape(-1, pilot.shape[-1]))]
+        self.due, self.best = 2 * pilot.shape[-1], best
+
+    def advance(self, state: KimNelson, chunk: Floats) -> KimNelson:
+        chunk = chunk[:, : self.due - state.stage]
+        self.chunks.append((state.active, chunk))
+        state = state.advance(chunk)
+        if state.stage < self.due or not (active := state.active).any():
+            return state
+        rows = np.concatenate([own[active[among]] for among, own in self.chunks], axis=1)
+        self.chunks, self.due, k = [(active, rows)], 2 * self.due, active.shape[-1]
+        flat = active.reshape(-1, k)
+        live, systems = np.flatnonzero(flat.any(axis=1)), np.flatnonzero(flat.any(axis=0))
+        data, lean = np.zeros((len(live), len(systems), state.stage)), np.zeros((len(flat), k, k))
+        data[flat[np.ix_(live, systems)]] = rows
+        lean[np.ix_(live, systems, systems)] = _leans(data, self.best)
+        return replace(state, lean=lean)
 
 
 def _kn(tape: Tape, given: Settings, best: str, *, update: bool) -> Selected:
     """Under a budget it takes set steps, and pays for a system's whole step if that drops out."""
-    state = _kn_start(tape.first(given["pilot"]), given, best, update)
+    state = _kn_start(pilot := tape.first(given["pilot"]), given, best, update)
+    advance = _Skewness(pilot, best).advance if "careful" in given else KimNelson.advance
     paid, stop = state.n.copy(), state.stage
     while not state.done.all():
         if "budget" not in given:
@@ -55,7 +96,7 @@ def _kn(tape: Tape, given: Settings, best: str, *, update: bool) -> Selected:
                     break
                 paid[state.active] = stop = stop + min(stop // method.STEPS or 1, room)
             least = most = paid
-        state = state.advance(tape.block(state.active, state.stage, least, most))
+        state = advance(state, tape.block(state.active, state.stage, least, most))
     return Selected(
         state.best[..., None], state.n, state.mean, remaining=state.keep, done=state.done
     )
@@ -95,17 +136,30 @@ def _kn_plan(case: Case, *, update: bool) -> Sizes:
         for n in (_kn_likely(case, state, update), state.limit)
     )
     # With the variances or the batch size still to be settled, there is no upper bound.
-    if update or "batch" not in case.settings:
+    if update or "batch" not in case.settings or "careful" in case.settings:
         return Sizes(case.pilot_size, kind="at least", likely=likely)
     sizes = Sizes(most, state.h2**0.5, survivors=case.where(state.keep))
     return sizes if state.done else replace(sizes, kind="at most", likely=likely)
 
 
+def _envelope_shape(pilot: Floats, given: Settings) -> Shape | None:
+    if "bounds" in given:
+        return Shape(exact=given.get("exact", False), bounds=given["bounds"])
+    if "careful" not in given:
+        return None
+    return Shape(implied=Shape.of(pilot).lean(Summary.of(pilot)), lent=_lent(pilot, given))
+
+
 def _envelope(tape: Tape, given: Settings, best: str) -> Selected:
-    pilot = Summary.of(tape.first(given["pilot"]))
-    state = procedures.envelope(pilot, given["delta"], given["pstar"], best=best)
+    shape = _envelope_shape(first := tape.first(given["pilot"]), given)
+    zone = given["delta"], given["pstar"]
+    state = procedures.envelope(Summary.of(first), *zone, best=best, shape=shape)
     while (counts := tape.next_round(state)).any():
-        state = state.advance(counts, tape.read(state.n, counts))
+        state = state.advance(counts, values := tape.read(state.n, counts))
+        # What began with 0s and 1s may turn out to be a count.
+        if "until_exceeded" in given and not 0 <= values.min() <= values.max() <= 1:
+            plain = {key: own for key, own in given.items() if key != "bounds"}
+            state = replace(state, shape=_envelope_shape(first, plain))
     found = Selected(state.best[..., None], state.n, state.mean, remaining=state.keep)
     return replace(found, done=state.done, shortfall=state.shortfall)
 
@@ -122,7 +176,9 @@ def _envelope_plan(case: Case) -> Sizes:
     truth = rng.normal(seen.mean() + trust * (seen - seen.mean()), np.sqrt(trust) * pilot.se, shape)
     n, mean, variance = (np.broadcast_to(x, shape) for x in (pilot.n, seen, pilot.variance))
     start = Summary(n, mean, variance, np.zeros(shape))
-    state = procedures.envelope(start, given["delta"], given["pstar"], best=case.direction)
+    care = _envelope_shape(case.observations(case.matrix), given)
+    zone = given["delta"], given["pstar"]
+    state = procedures.envelope(start, *zone, best=case.direction, shape=care)
     while (counts := state.request(case.budget // case.batch)).any():
         sums = n * mean + rng.normal(counts * truth, np.sqrt(counts * variance))
         n, mean = n + counts, sums / (n + counts)

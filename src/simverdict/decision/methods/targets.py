@@ -44,8 +44,8 @@ def _measures(case: Case) -> list[Case]:
 def _shapes(case: Case) -> list[Shape]:
     """Constant 0s or 1s count as a share only against a limit between 0 and 1."""
     return [
-        Shape(unseen=own.constant & (not own.fixed))
-        if own.binary and own.constant.all() and not 0 < target.limit < 1
+        Shape(unseen=~own.exact & (not own.fixed))
+        if own.binary and own.constant.all() and not own.bounds and not 0 < target.limit < 1
         else own.shape
         for target, own in zip(case.question.targets, _measures(case), strict=True)
     ]
@@ -54,7 +54,11 @@ def _shapes(case: Case) -> list[Shape]:
 def _exact_objective(case: Case) -> bool:
     """Constant in every system, as a cost is. All 0s, or all 1s, may be an event yet to happen."""
     same = not np.ptp(case.means) and case.means[0] in (0, 1)
-    return bool(case.constant.all()) and not same
+    return bool(case.constant.all()) and not same and not case.bounds
+
+
+def _objective_shape(case: Case) -> Shape | None:
+    return None if case.constant.all() and not case.bounds else case.shape
 
 
 def _reliances(case: Case, found: _Found, *, stuck: bool = False) -> list[Reliance]:
@@ -65,7 +69,8 @@ def _reliances(case: Case, found: _Found, *, stuck: bool = False) -> list[Relian
     measures, verdicts, relied = _measures(case), found.verdicts, []
     if not _exact_objective(case) and (~verdicts.infeasible).sum() > 1:
         references = [found.best] * (found.best >= 0)
-        relied.append(Reliance(case.name, case.where(~verdicts.infeasible), (), references))
+        unlent = ~verdicts.infeasible & (case.constant.all() | ~case.constant)
+        relied.append(Reliance(case.name, case.where(unlent), (), references))
     unseen = [shape.unseen & found.keep & (not found.settled) for shape in found.shapes]
     # While another system is undecided, its further runs may yet make these irrelevant.
     helps = found.keep & verdicts.undecided & ~np.any(unseen, axis=0)
@@ -91,7 +96,7 @@ def _looks_best(case: Case, means: Floats) -> str | None:
 def _verdict(case: Case, found: _Found) -> Feasibility:
     verdicts, pairs = found.verdicts, list(zip(_measures(case), found.shapes, strict=True))
     exact = [case.label] * _exact_objective(case)
-    exact += [own.label for own, shape in pairs if own.fixed and not shape.binary]
+    exact += [own.label for own, shape in pairs if own.fixed and not (shape.binary or own.bounds)]
     unclear = {
         own.label: own.where((shape.unseen | shape.extreme(own.summary.n)) & verdicts.undecided)
         for own, shape in pairs
@@ -145,6 +150,7 @@ def _at_hand(case: Case) -> Outcome:
         best=case.direction,
         delta=case.delta,
         shapes=shapes,
+        shape=_objective_shape(case),
     )
     limits = made.intervals.lower, made.intervals.upper
     leader = int(made.best), made.keep, float(made.shortfall), bool(made.settled)
@@ -165,18 +171,26 @@ def _at_hand(case: Case) -> Outcome:
     )
 
 
-def _seen_shapes(now: Case, before: Sequence[Shape]) -> tuple[Shape, ...]:
+def _for_batches(shape: Shape, batch: int) -> Shape:
+    return replace(shape, skewness=0.0, implied=0.0, lent=shape.lent / batch)
+
+
+def _seen_shapes(now: Case, before: Sequence[Shape], batch: int) -> tuple[Shape, ...]:
     """Batches deal with the pilot's skewness. A tail that shows later must show more than once."""
     found = _shapes(now)
     for j, earlier in enumerate(before):
-        late = (earlier.unseen | earlier.binary) & found[j].extreme(now.summary.n)
+        late = (earlier.unseen | earlier.binary | np.greater(earlier.lent, 0)) & found[j].extreme(
+            now.summary.n
+        )
         found[j] = replace(found[j], unseen=found[j].unseen | late)
-    return tuple(Shape(binary=own.binary, unseen=own.unseen) for own in found)
+    return tuple(_for_batches(own, batch) for own in found)
 
 
 def _batch_size(case: Case) -> tuple[int, list[Finding]]:
     pilot = at_sizes(case, stored(case), [case.pilot_size] * len(case.names))
     measures = [case, *(own for own in _measures(pilot) if not own.binary)]
+    if not (measures := [own for own in measures if not own.bounds]):
+        return case.batch, []
     return choice.batch_size(case, measures, paired=False)
 
 
@@ -187,6 +201,7 @@ def search(
     best: str,
     shapes_at: Callable[[Floats, Sequence[Shape]], Sequence[Shape]],
     batch: int = 1,
+    shape: Shape | None = None,
 ) -> procedures.Constrained:
     """Go on until the question is settled or the budget is spent.
 
@@ -196,23 +211,27 @@ def search(
     objective, *measures = (Summary.of(tape.first(given["pilot"])) for tape in tapes)
     goal, shapes = (targets, given["delta"], given["pstar"]), shapes_at(objective.n, ())
     state = procedures.constrained(
-        objective, measures, *goal, best=best, shapes=shapes, batch=batch
+        objective, measures, *goal, best=best, shapes=shapes, batch=batch, shape=shape
     )
     flat = any(is_constant(own.sd, own.mean).all() for own in measures)
     while (counts := tapes[0].next_round(state)).any():
         state = state.advance(counts, [tape.read(state.n, counts) for tape in tapes])
         # What has been constant, or only 0 or 1, may turn out otherwise in any round.
-        if flat or any(own.binary or np.any(own.unseen) for own in state.shapes):
+        if flat or any(
+            own.binary or np.any(own.unseen) or np.any(own.lent) for own in state.shapes
+        ):
             state = replace(state, shapes=tuple(shapes_at(state.n, state.shapes)))
     return state
 
 
 def _search(case: Case, fetch: Fetch, batch: int) -> procedures.Constrained:
     def shapes_at(n: Floats, before: Sequence[Shape]) -> Sequence[Shape]:
-        return _seen_shapes(at_sizes(case, fetch, (n * batch).tolist()), before)
+        return _seen_shapes(at_sizes(case, fetch, (n * batch).tolist()), before, batch)
 
     tapes = [StudyTape(case, fetch, own.name, batch) for own in (case, *_measures(case))]
-    return search(tapes, _targets(case), case.settings, case.direction, shapes_at, batch)
+    shape = _objective_shape(at_sizes(case, stored(case), [case.pilot_size] * len(case.names)))
+    shape = shape and replace(_for_batches(shape, batch), binary=False)
+    return search(tapes, _targets(case), case.settings, case.direction, shapes_at, batch, shape)
 
 
 def _plan(case: Case) -> Sizes:

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import singledispatch
 
-from simverdict.decision import registry
 from simverdict.decision.answer import (
     AllPairs,
     Answer,
@@ -21,6 +20,7 @@ from simverdict.report.wording.messages import Context, message
 from simverdict.words import amounts, in_prose, listed, percent, sentence
 
 MOST_SHARES = 6
+_CAVEATS = ("bounded", "binomial", "approximate", "few_replications", "steady_state")
 _VARIANCES = {
     "any": "with any variances",
     "common": "with a common variance",
@@ -63,7 +63,14 @@ def _level(answer: Answer) -> str:
     return percent(1 - answer.question.error_rate)
 
 
-def _assumes(procedure: registry.Procedure) -> str:
+def assumes_normality(answer: Answer) -> bool:
+    return not (answer.finding("bounded") or answer.finding("binomial"))
+
+
+def _assumes(answer: Answer) -> str:
+    if not assumes_normality(answer):
+        return ""
+    procedure = answer.procedure
     both = ", independent or under common random numbers"
     variances = _VARIANCES[procedure.variances]
     variances += both * (procedure.crn and procedure.variances == "any")
@@ -81,8 +88,8 @@ def _so_far(verdict: Selection, answer: Answer, about: Context) -> Headline:
         level = answer.question.procedure.get("pstar", 1 - answer.question.error_rate)
         behind = f"at most {in_prose(gap)} behind the true best" if gap else "the best"
         bound = (
-            f"With {percent(level)} confidence {who} is {behind}, whatever the means. "
-            "This assumes normal observations."
+            f"With {percent(level)} confidence {who} is {behind}, whatever the means."
+            + " This assumes normal observations." * assumes_normality(answer)
         )
     mean = "mean" if measure == "value" else f"mean {measure}"
     return Headline(f"The best so far is {who}, with a {mean} of {in_prose(verdict.mean)}.", bound)
@@ -120,7 +127,7 @@ def _selection(verdict: Selection, answer: Answer, about: Context) -> Headline:
             f"With {surely} the selection is within {delta} of the best, whatever the means, and "
             "so is the best if that leads by more."
         )
-    return Headline(statement, f"{guarantee} {_assumes(answer.procedure)}")
+    return Headline(statement, f"{guarantee} {_assumes(answer)}".strip())
 
 
 def shares(further: Mapping[str, int], about: Context) -> str:
@@ -208,8 +215,7 @@ def _all_pairs(verdict: AllPairs, answer: Answer, about: Context) -> Headline:
         found = "that the means differ" if verdict.means_differ else "no difference in the means"
         return Headline(
             f"The F-test finds {found} at level {percent(answer.question.error_rate)}. {statement}",
-            f"Tukey's intervals hold together with confidence {level}. "
-            + _assumes(answer.procedure),
+            f"Tukey's intervals hold together with confidence {level}. " + _assumes(answer),
         )
     promise = {
         "paired": f"Each interval holds with confidence {level}, but not all of them together.",
@@ -229,7 +235,7 @@ def _with_best(verdict: WithBest, answer: Answer, about: Context) -> Headline:
     return Headline(
         f"{_leader(answer, about)} {rest}",
         f"The comparisons with the best hold together with confidence {_level(answer)}. "
-        f"{_assumes(answer.procedure)}",
+        f"{_assumes(answer)}",
     )
 
 
@@ -300,6 +306,11 @@ def _at_a_spent_budget(said: Headline, answer: Answer, about: Context) -> Headli
     return replace(said, guarantee=guarantee, advice=advice.strip())
 
 
+def _with_caveats(said: Headline, answer: Answer, about: Context) -> Headline:
+    caveats = (message(own, about) for own in answer.findings if own.code in _CAVEATS)
+    return replace(said, guarantee=" ".join([said.guarantee, *caveats]))
+
+
 def headline(answer: Answer, about: Context) -> Headline:
     """Word the verdict as far as the findings allow: a guarantee, a bound, or an estimate alone."""
     said = in_words(answer.verdict, answer, about)
@@ -307,7 +318,7 @@ def headline(answer: Answer, about: Context) -> Headline:
         said = Headline(said.statement, f"No guarantee: {message(none, about)}.")
     if doubts := answer.doubts:
         if not answer.data_are_doubted:
-            return _at_a_spent_budget(said, answer, about)
+            return _with_caveats(_at_a_spent_budget(said, answer, about), answer, about)
         best = answer.verdict.best or ""
         mean = next((row["mean"] for row in answer.tables["systems"] if row["name"] == best), 0)
         estimate = (
@@ -318,6 +329,4 @@ def headline(answer: Answer, about: Context) -> Headline:
         return Headline(
             f"{estimate} This is an estimate, with no guarantee.", f"No guarantee: {reasons}"
         )
-    caveats = filter(None, map(answer.finding, ("steady_state", "few_replications")))
-    guarantee = " ".join([said.guarantee, *(message(own, about) for own in caveats)])
-    return replace(said, guarantee=guarantee)
+    return _with_caveats(said, answer, about)

@@ -12,8 +12,7 @@ from simverdict.question import Question
 from simverdict.results import Finding, Results
 from simverdict.words import ONE_RUN, SEED_FIX, in_prose, listed, percent, quoted
 
-# From about this many replications on, a mean is close to normal even if its values are not.
-_MANY, _MOST_SETS = 40, 10
+_MOST_SETS = 10
 _TOO_SHORT = {
     "few": "too few observations follow the warm-up",
     "drifting": "the output still drifts after the warm-up, and may have no steady state",
@@ -140,10 +139,10 @@ def _constant(found: Finding, about: Context) -> str:
         False: ", and the model draws nothing from its seed, so this is not a rare event. They are "
         f"true constants, or else the model's own generator has a fixed seed. {about.seed_fix}",
     }[found.numbers["draws"]]
-    if len(found.systems) == len(results.names) or about.question.accuracy:
-        return fault + cause
-    how = "of the study" if about.from_study else "with --where"
-    return f"{fault}{cause}. To compare the rest, leave what is constant out {how}"
+    one = len(found.systems) == 1
+    state = f"list {'it' if one else 'them'} under exact" if about.from_study else "give --exact"
+    state += f" {about.quoted(*found.systems)}" if one and not about.from_study else ""
+    return f"{fault}{cause}. If {'it is' if one else 'they are'} deterministic, {state}"
 
 
 def _skewed(found: Finding, about: Context) -> str:
@@ -208,11 +207,8 @@ def _unequal_variances(found: Finding, about: Context) -> str:
 
 def _not_normal(found: Finding, about: Context) -> str:
     advice = (
-        f" With {_MANY} or more replications each, the means are probably near enough to normal; "
-        "if the values are very skewed, average them in batches and compare again."
-        if found.numbers["fewest_replications"] >= _MANY
-        else " Take the confidence levels as rough, look for outliers, and make longer or more "
-        "runs, or average the replications in batches."
+        " The answer allows for the skewness that shows, and the textbook tables do not. Look for "
+        "outliers, and make longer or more runs."
     )
     fault = f"The values of {about.quoted(*found.systems)} do not look normal."
     return fault + advice * (found.effect != "note")
@@ -257,11 +253,10 @@ def _seed_ignored(found: Finding, about: Context) -> str:
 
 
 def _procedure_chosen(found: Finding, about: Context) -> str:
-    from simverdict.procedures import choose_procedure
+    from simverdict.decision.choice import suited
 
     given, results = about.question.procedure, about.results
-    asked = {"crn": results.paired, "pilot": given["pilot"], "budget": "budget" in given}
-    reason = choose_procedure(len(results.names), **asked).reason
+    reason = suited(given, len(results.names), results.paired).reason
     name = registry.declared(given).short_name
     return f"No procedure was named. We chose the {name} procedure, because {reason}."
 
@@ -270,8 +265,19 @@ def _few_replications(found: Finding, about: Context) -> str:
     n = found.numbers["replications"]
     return (
         f"With as few as {n:,} runs of a system, events rarer than about 1 in "
-        f"{max(round(n / 3), 2):,} may be unseen."
+        f"{max(round(n / 3), 2):,} may be unseen. If one could be costly, give "
+        f"{'' if about.from_study else '--'}bounds."
     )
+
+
+def _approximate(found: Finding, about: Context) -> str:
+    what = "is skewed" if found.numbers["skewed"] else "does not look normal"
+    return f"The output {what}, so the level is approximate."
+
+
+def _bounded(found: Finding, about: Context) -> str:
+    low, high = (in_prose(found.numbers[end]) for end in ("low", "high"))
+    return f"This holds for any distribution of {found.measure or 'values'} from {low} to {high}."
 
 
 MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
@@ -340,10 +346,14 @@ MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
     "time_budget": lambda *_: (
         "The budget is a time, so how far the run gets depends on the machine."
     ),
+    "bounded": _bounded,
+    "binomial": lambda *_: "The outcomes are taken as 0 or 1, so no normality is assumed.",
+    "approximate": _approximate,
     "few_replications": _few_replications,
     "steady_state": lambda found, _: (
         f"{'From one long run' if found.numbers['long'] else 'For a steady state'}, the level is "
-        "approximate."
+        "approximate. An event that comes fewer than about three times in so long a run may be "
+        "unseen."
     ),
 }
 

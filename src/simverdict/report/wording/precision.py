@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from simverdict.decision.answer import Answer, Estimate, Estimates
 from simverdict.question import Accuracy
-from simverdict.report.wording.headlines import Headline, in_words
+from simverdict.report.wording.headlines import Headline, assumes_normality, in_words
 from simverdict.report.wording.messages import Context
 from simverdict.words import amounts, in_prose, listed, mean_of, percent, sentence
 
@@ -30,14 +30,13 @@ def _what(own: Estimate, answer: Answer) -> str:
     return f"the {'steady-state ' * steady}{mean_of(measure)}"
 
 
-def _assumed(estimates: Sequence[Estimate], long: bool) -> str:
-    sides = [(e.upper - e.estimate, e.estimate - e.lower) for e in estimates if e.kind == "mean"]
+def _assumed(estimates: Sequence[Estimate], answer: Answer) -> str:
+    plain = assumes_normality(answer) and not (answer.long or answer.finding("approximate"))
     said = " This assumes roughly normal replications."
-    if any(abs(up - down) > 0.005 * (up + down) for up, down in sides):
-        said = " This allows for the skewness that was seen, and is approximate."
+    said *= plain and any(own.kind == "mean" and own.lower != own.upper for own in estimates)
     unseen = " Output that never varied is taken as 0 or 1; a rare larger value is not bounded."
     never = any(own.kind == "share" and own.sd == 0 for own in estimates)
-    return said * (bool(sides) and not long) + unseen * never
+    return said + unseen * never
 
 
 def _advice(verdict: Estimates, answer: Answer, about: Context) -> str:
@@ -76,7 +75,7 @@ def _advice(verdict: Estimates, answer: Answer, about: Context) -> str:
 def _estimates(verdict: Estimates, answer: Answer, about: Context) -> Headline:
     estimates, names = verdict.estimates, answer.results.names
     level, several = percent(1 - answer.question.error_rate), len(answer.results.measures) > 1
-    assumed, k = _assumed(estimates, answer.long), len(names)
+    assumed, k = _assumed(estimates, answer), len(names)
     if len(estimates) > _MOST_SAID or k > 1:
         what = listed(dict.fromkeys(_what(own, answer) for own in estimates))
         holds = "A system's intervals hold together" if several else "Each interval holds"

@@ -103,6 +103,12 @@ def _asked(answer: Answer) -> Record:
         record["precision"] = vars(question.accuracy or Accuracy())
     elif goal == "targets":
         record["subject_to"] = [vars(own) for own in question.targets]
+    if question.exact:
+        record["exact"] = list(question.exact)
+    if question.bounds:
+        record["bounds"] = [
+            {"measure": m or None, "low": a, "high": b} for m, (a, b) in question.bounds.items()
+        ]
     if "budget" in given:
         record["budget"] = {
             "given": given["budget"],
