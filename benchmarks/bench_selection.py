@@ -7,6 +7,7 @@ import numpy as np
 from harness import Row, same, seconds
 
 from simverdict import procedures as pr
+from simverdict.decision import choice, registry
 from simverdict.models import airline
 from simverdict.study import loader
 
@@ -46,20 +47,22 @@ def times_to_failure(means: list[float], rng: np.random.Generator) -> Callable[.
 def unnamed(
     means: list[float], delta: float, pstar: float, repeats: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The selections and the replications when the procedure and the batch are left to us."""
-    draw, k, n0 = times_to_failure(means, np.random.default_rng(1)), len(means), 20
-    same(pr.choose_procedure(k, crn=False, pilot=n0).name == "kn++", "the chosen procedure")
-    first = draw(np.tile(np.arange(k), (repeats, 1)), n0, 1)
-    batches, best, used = pr.choose_batch(first), [], []
-    for batch in np.unique(batches).tolist():
-        which = np.tile(np.arange(k), ((batches == batch).sum(), 1))
-        runs = np.concatenate([first[batches == batch], draw(which, n0 * (batch - 1), 1)], axis=-1)
-        state = pr.kim_nelson(pr.batch_means(runs, batch), delta, pstar, update=True)
-        while not state.done.all():
-            state = state.advance(draw(which[state.active], 100, batch))
-        best.append(state.best)
-        used.append(state.n.sum(axis=-1) * batch)
-    return np.concatenate(best), np.concatenate(used)
+    """The selections and the replications when the procedure is left to us."""
+    draw, k = times_to_failure(means, np.random.default_rng(1)), len(means)
+    which = np.tile(np.arange(k), (repeats, 1))
+
+    class Lifetimes:
+        budget = np.inf
+
+        def first(self, n: int) -> np.ndarray:
+            return draw(which, n, 1)
+
+        def block(self, active: np.ndarray, *_: object) -> np.ndarray:
+            return draw(which[active], 200, 1)
+
+    given = choice.named({"delta": delta, "pstar": pstar, "pilot": 20}, k, paired=False)
+    found = registry.declared(given).load().select(Lifetimes(), given, "max")
+    return found.order[:, 0], found.n.sum(axis=-1)
 
 
 def airline_row(repeats: int = 10_000) -> Row:

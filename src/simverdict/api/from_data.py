@@ -1,8 +1,7 @@
 """`compare` and `estimate`: from data and a question to its answer."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any, Literal
@@ -13,7 +12,6 @@ import pandas as pd
 from simverdict import readers
 from simverdict.api.answers import Comparison, Estimate
 from simverdict.decision import policy
-from simverdict.decision.policy import RefusedError
 from simverdict.decision.stages import decide
 from simverdict.diagnostics.diagnosis import diagnose
 from simverdict.diagnostics.measure import Measure
@@ -21,7 +19,7 @@ from simverdict.errors import InputError
 from simverdict.question import Accuracy, Limit, Question, bounds_of
 from simverdict.readers.vocabulary import find
 from simverdict.report.wording import records
-from simverdict.report.wording.messages import Context, message
+from simverdict.report.wording.messages import refusals_in_words
 from simverdict.results import Results, Statistics
 
 
@@ -73,17 +71,9 @@ def _with_levels(results: Results, asked: Sequence[str], factors: Sequence[str])
     return replace(results, measures=measures, aligned=None, series=series)
 
 
-@contextmanager
-def _refusals_in_words(results: Results, question: Question) -> Iterator[None]:
-    try:
-        yield
-    except RefusedError as refusal:
-        raise InputError(message(refusal.finding, Context(results, question))) from None
-
-
 def _vet(question: Question, results: Results) -> None:
     """Raise the error that these results would meet, so that no flags are suggested in vain."""
-    with _refusals_in_words(results, question):
+    with refusals_in_words(results, question):
         policy.refuse(diagnose(Measure(results)).findings, "screen")
 
 
@@ -137,7 +127,7 @@ def answer(
     if question.control is not None:
         control = results.names[find(question.control, results.names, "--control", "system")]
         question = replace(question, control=control)
-    with _refusals_in_words(results, question):
+    with refusals_in_words(results, question):
         return records.of_answer(decide(results, question))
 
 

@@ -23,6 +23,8 @@ QUESTIONS = ("screen", "select", "estimate", "targets", "audit")
 TABLE: Mapping[str, Sequence[Rule]] = {
     #                       screen    select    estimate  targets   audit
     "one_run":             (REFUSED,  REFUSED,  REFUSED,  REFUSED,  REFUSED),
+    "not_exact":           (REFUSED,  REFUSED,  REFUSED,  REFUSED,  REFUSED),
+    "out_of_bounds":       (REFUSED,  REFUSED,  REFUSED,  REFUSED,  REFUSED),
     "serial_correlation":  (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "correlated_blocks":   (WARNING,  WARNING,  WITHHELD, WITHHELD, WITHHELD),
     "running_total":       (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),

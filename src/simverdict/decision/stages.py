@@ -85,7 +85,7 @@ def plan(pilot: Results, question: Question) -> Plan:
     """Work out from a study's pilot how many replications each system needs."""
     chosen = choice.choose(Case(pilot, question))
     case, (findings, checks) = chosen.case, _pilot_checks(chosen)
-    stated.check(case)
+    policy.refuse(stated.contradictions(case), case.procedure.goal)
     sizes, summary = _method(case).plan(case), case.observed
     planned = _planned(chosen, sizes)
     total = planned["replications"].sum()
@@ -151,7 +151,8 @@ def decide(results: Results, question: Question) -> Answer:
     """
     results, runs = steady.after_warmup(results, question)
     chosen = choice.choose(Case(results, question, runs))
-    stated.check(case := chosen.batched)
+    case = chosen.batched
+    policy.refuse(stated.contradictions(case), case.procedure.goal)
     diagnosis = diagnose(case)
     policy.refuse(diagnosis.findings, case.procedure.goal)
     outcome = _method(case).decide(case)

@@ -4,36 +4,30 @@ A constant system may hide a rare event. It is lent the largest variance of the 
 only a verdict that this would change.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from simverdict.decision.case import Case
 from simverdict.decision.policy import Reliance
-from simverdict.errors import InputError
 from simverdict.procedures.allowances import Allowances
 from simverdict.results import Finding, Floats
-from simverdict.words import in_prose
 
 
-def check(case: Case) -> None:
-    """Raise an `InputError` if the replications contradict `exact` or `bounds`."""
-    flag = "" if case.question.from_study else "--"
+def contradictions(case: Case) -> Iterator[Finding]:
+    """Find where the replications go against `exact` or `bounds`."""
     for own in case.measures if case.question.exact or case.question.bounds else ():
-        for name in own.where(own.exact & ~own.constant):
-            raise InputError(
-                f"{flag}exact says that {name!r} is deterministic, but its {own.label} varies"
-            )
+        if varying := own.where(own.exact & ~own.constant):
+            yield Finding("not_exact", varying, own.name)
         if not own.bounds:
             continue
+        low, high = own.bounds
         values = own.means[:, None] if own.results.summarised else own.results.values
         for name, sample in zip(own.names, values, strict=True):
-            if len(outside := sample[(sample < own.bounds[0]) | (sample > own.bounds[1])]):
-                low, high = map(in_prose, own.bounds)
-                raise InputError(
-                    f"{flag}bounds says that {own.label} lies from {low} to {high}, but {name!r} "
-                    f"has the value {outside[0]:.10g}"
-                )
+            if len(outside := sample[(sample < low) | (sample > high)]):
+                numbers = {"low": low, "high": high, "value": float(outside[0])}
+                yield Finding("out_of_bounds", [name], own.name, numbers)
 
 
 def _could_change(case: Case, best: int) -> Floats:

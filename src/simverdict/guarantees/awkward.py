@@ -15,7 +15,7 @@ from simverdict.guarantees.scenarios import Array, Sampler
 from simverdict.guarantees.trials import Trials
 from simverdict.guarantees.whole_studies import cover, study
 from simverdict.question import Accuracy, Limit, Question
-from simverdict.results import Results
+from simverdict.results import Results, Series
 
 LEVEL = 0.95
 Rng = np.random.Generator
@@ -61,10 +61,14 @@ class Asked:
     is_right: Callable[[Answer], bool]
     n: int = 0
     paired: bool = False
+    series: bool = False
 
     def answer(self, rng: Rng) -> Answer:
         made = self.draw(rng, self.n or self.question.procedure["pilot"])
         names = list(map(str, range(len(next(iter(made.values()))))))
+        if self.series:
+            runs = {name: [[Series(row)] for row in own] for name, own in made.items()}
+            return stages.decide(Results.of_series(names, runs), self.question)
         if self.n:
             measures = {name: list(own) for name, own in made.items()}
             return stages.decide(Results(names, measures, {}, self.paired), self.question)
@@ -123,7 +127,7 @@ def compare(family: Family, n: int, delta: float | None = None, **more: Any) -> 
 
 
 def estimate(family: Family, n: int = 0, bounds: Any = None, **goal: float) -> Asked:
-    """One interval: from `n` replications, or with a `goal` from a study that runs until it is met."""
+    """One interval: from `n` replications, or from a study that runs until its `goal` is met."""
     question = Question(
         accuracy=Accuracy(**goal),
         procedure=settings("precision", **goal) if goal else {},
@@ -191,3 +195,46 @@ def rare_target(n: int, bounded: bool) -> Asked:
         bounds={"loss": RANGE} if bounded else {},
     )
     return Asked(question, draw, is_right, n)
+
+
+def breakdowns(n: int) -> Asked:
+    """One long run of a queue whose server needs a long repair once in 2,000 jobs."""
+    usual, chance, repair = 0.6, 0.0005, 100
+    load, square = usual + chance * repair, 2 * (usual**2 + chance * repair * (usual + repair))
+
+    def draw(rng: Rng, size: int) -> dict[str, Array]:
+        service = rng.exponential(usual, size) + rng.exponential(repair, size) * (
+            rng.random(size) < chance
+        )
+        walk = np.cumsum(service - rng.exponential(1, size))
+        return {"value": (walk - np.minimum(np.minimum.accumulate(walk), 0))[None]}
+
+    # The mean wait is Pollaczek and Khinchine's.
+    truth, question = square / (2 * (1 - load)), Question(accuracy=Accuracy(), history=False)
+    return Asked(
+        question, draw, lambda found: cover(found.tables["systems"], truth), n, series=True
+    )
+
+
+_SKEWED = ("lognormal", "gamma, mirrored and far from 0")
+# By the question, and then by the kind of output.
+CASES: dict[str, dict[str, Asked]] = {
+    "Select a steady system that leads skewed rivals": {
+        f"No procedure named; {name}": run(FAMILIES[name]) for name in (*_SKEWED, "Pareto")
+    },
+    "Keep a steady system that leads skewed rivals": {
+        f"compare, 30 replications; {name}": compare(FAMILIES[name], 30) for name in _SKEWED
+    },
+    "Estimate a skewed mean": {
+        f"estimate, 20 replications; {name}": estimate(FAMILIES[name], 20) for name in _SKEWED
+    }
+    | {"Precision; lognormal": estimate(_LOGNORMAL, absolute=0.5)},
+    "Compare outcomes of 0 and 1": {"compare, 20 replications; 0 or 1": shares(20)},
+    "Answer before a rare, costly event has shown": {
+        "estimate, no bounds": estimate(BREAKDOWN, 50),
+        "estimate --bounds": estimate(BREAKDOWN, 50, RANGE),
+        "compare --bounds": rare_comparison(50, bounded=True),
+        "compare --subject-to --bounds": rare_target(50, bounded=True),
+        "One long run with breakdowns": breakdowns(10_000),
+    },
+}

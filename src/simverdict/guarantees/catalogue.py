@@ -6,7 +6,7 @@ from typing import Any
 
 from simverdict import procedures as pr
 from simverdict.decision import choice, registry
-from simverdict.guarantees import inference, scenarios, selection, whole_studies
+from simverdict.guarantees import awkward, inference, scenarios, selection, whole_studies
 from simverdict.guarantees import other_questions as others
 from simverdict.guarantees.inference import CONTRASTS, POWER_RANGE, coverage, retention, size
 from simverdict.guarantees.other_questions import printed_advice
@@ -283,7 +283,7 @@ goal["Effects"] = INDEPENDENT, others.effects(paired=False)
 goal["Effects, paired"] = NORMAL, others.effects(paired=True)
 
 goal = _goal("Estimate a mean, allowing for skewness", CONFIDENCE, only=SHAPES)
-goal["t or Willink's interval"] = NORMAL, others.mean
+goal["t, lengthened if skewed"] = NORMAL, others.mean
 
 goal = _goal("Estimate a quantile", CONFIDENCE, only=SHAPES)
 goal["Order statistics"] = ANY, others.quantile
@@ -315,3 +315,13 @@ goal = _goal(
     only=("normal", "unequal", "skewed", "crn_outlier"),
 )
 goal["MCB on batch means"] = Trait.INDEPENDENT, Subsampled(others.with_the_best, 25, at_once=100)
+
+goal = _goal("Estimate a difference from the chosen system", awkward.LEVEL, only=SHAPES[:1])
+goal["Ten equal systems"] = None, Subsampled(awkward.differences_from_the_chosen(), 100, fewest=5)
+
+# These bring their own output, and stand in the column for skewed output.
+for label, cases in awkward.CASES.items():
+    goal = _goal(label, awkward.LEVEL, only=SHAPES[1:])
+    for name, asked in cases.items():
+        proved = ANY if asked.question.bounds else None
+        goal[name] = proved, Subsampled(asked, 50 if asked.n else 100, fewest=5)

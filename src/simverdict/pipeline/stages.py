@@ -170,10 +170,12 @@ def _restore_pilot(job: Job) -> None:
 
 def plan(job: Job) -> Record:
     from simverdict.decision import stages as decision
-    from simverdict.report.wording import records
+    from simverdict.report.wording import messages, records
 
     _restore_pilot(job)
-    planned = decision.plan(_results(job, pilot_sizes(job.study)), job.study.question())
+    asked = _results(job, pilot_sizes(job.study)), job.study.question()
+    with messages.refusals_in_words(*asked):
+        planned = decision.plan(*asked)
     write_json(job.folder / "plan.json", records.of_plan(planned))
     return read_json(job.folder / "plan.json")
 
@@ -226,7 +228,7 @@ def rounds(job: Job) -> None:
 def final(job: Job) -> Record:
     """Decide from the store. It simulates nothing, as it may run on a cluster's login node."""
     from simverdict.decision import stages as decision
-    from simverdict.report.wording import records
+    from simverdict.report.wording import messages, records
 
     _restore_pilot(job)
     study, planned = job.study, read_json(job.folder / "plan.json")
@@ -238,7 +240,9 @@ def final(job: Job) -> Record:
         for mark in job.work.glob("*.done"):
             mark.unlink()
         raise RunError("replications have gone from the store; run the same command again")
-    answer = decision.decide(_results(job, sizes), study.question(afforded))
+    asked = _results(job, sizes), study.question(afforded)
+    with messages.refusals_in_words(*asked):
+        answer = decision.decide(*asked)
     _write(job, "replications.csv", sizes)
     write_json(job.folder / "result.json", records.of_answer(answer))
     return read_json(job.folder / "result.json")

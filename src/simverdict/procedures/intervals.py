@@ -107,14 +107,18 @@ class Shape:
     def of(cls, data: ArrayLike) -> "Shape":
         """Of each sample of `(..., n)` data."""
         array = numbers(data, axes=1)
-        return cls(skewness(array), is_binary(array), implied=skew.implied(array))
+        own = skewness(array)
+        return cls(own, is_binary(array), implied=skew.implied(array, own))
 
     @classmethod
     def of_samples(cls, samples: Sequence[Array] | Array) -> "Shape":
         """Of one measure in k systems, which is binary only if it is so in them all."""
         found = np.zeros((2, len(samples)))
-        for positions, rows in by_size(samples):
-            found[:, positions] = skewness(rows), skew.implied(rows)
+        groups = list(by_size(samples))
+        both_signs = min(x.min() for _, x in groups) < 0 < max(x.max() for _, x in groups)
+        for positions, rows in groups:
+            own = skewness(rows)
+            found[:, positions] = own, skew.implied(rows, own, skew.AGREEING[bool(both_signs)])
         return cls(found[0], all(map(is_binary, samples)), implied=found[1])
 
     def own_lean(self, n: ArrayLike, evident: float = skew.EVIDENT) -> Array:

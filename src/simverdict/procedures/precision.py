@@ -24,6 +24,8 @@ MOST_GROWTH = 4
 # Stopping at the first narrow interval favours those that are too narrow, which was measured to
 # add up to an eighth to the error rate. So a sequential run uses only this share of α.
 SEQUENTIAL_SHARE = 0.8
+# On skewed output it favours the samples that lack their tail, so those get this share again.
+SKEWED_SHARE = 0.4
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,13 +11,15 @@ from numpy.typing import ArrayLike
 
 from simverdict.procedures._numeric import Array, quotient
 
-# A sample's skewness counts beyond this many standard errors, as in about 2% of normal samples.
-EVIDENT = 2.5
+# A sample's skewness counts beyond this many standard errors, as in about 1% of normal samples.
+EVIDENT = 3.0
 # Up to this size a sample is taken to show a third of its skewness, and a larger one to show more.
 SMALL = 50
 # Output of one sign is taken as lognormal if its coefficient of variation is above the first of
 # these, and as no more skewed than one with the second.
 VARIATION = (0.55, 1.5)
+# The skewness that such a sample must show itself: usually, and if other systems have both signs.
+AGREEING = (0.1, 0.7)
 # The expansion in `stretched` is not followed beyond this many standard errors.
 _FURTHEST = 4.0
 
@@ -34,14 +36,18 @@ def seen(skewness: ArrayLike, n: ArrayLike, scores: Array, evident: float = EVID
     return np.where(np.abs(scores) > evident, understated * skewness, 0.0)
 
 
-def implied(data: Array) -> Array:
-    """Return the lean of `(..., n)` samples that have one sign and an sd near their mean."""
+def implied(data: Array, skewness: Array, least: float = AGREEING[0]) -> Array:
+    """Return the lean of `(..., n)` samples that have one sign and an sd near their mean.
+
+    Their `skewness` must agree, by pointing away from 0 by more than `least`.
+    """
     one_sign = (data.min(axis=-1) >= 0) | (data.max(axis=-1) <= 0)
     mean, sd = data.mean(axis=-1), data.std(axis=-1, ddof=data.shape[-1] > 1)
     variation = quotient(sd, np.abs(mean))
     # A small sample understates this too.
     taken = np.minimum(variation * (1 + 2 / data.shape[-1]), VARIATION[1])
-    return np.sign(mean) * (3 * taken + taken**3) * (one_sign & (variation > VARIATION[0]))
+    suspect = one_sign & (variation > VARIATION[0]) & (np.sign(mean) * skewness > least)
+    return np.sign(mean) * (3 * taken + taken**3) * suspect
 
 
 def larger(one: ArrayLike, other: ArrayLike) -> Array:

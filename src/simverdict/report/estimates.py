@@ -11,7 +11,7 @@ from simverdict.report.wording.records import Rows
 from simverdict.words import amounts, fixed, label, number
 
 _KINDS = {
-    "mean": "Student's t for a mean, with Willink's adjustment where it is clearly skewed",
+    "mean": "Student's t for a mean, lengthened on the side of any skewness",
     "share": "Clopper and Pearson's for a share of 1s",
     "quantile": "order statistics for a quantile",
 }

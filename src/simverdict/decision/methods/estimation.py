@@ -15,7 +15,7 @@ from simverdict.decision.case import Case
 from simverdict.decision.method import Fetch, Method, Outcome, at_sizes
 from simverdict.decision.policy import Reliance
 from simverdict.procedures.constraints import MOST_UNSEEN
-from simverdict.procedures.precision import MOST_GROWTH, SEQUENTIAL_SHARE
+from simverdict.procedures.precision import MOST_GROWTH, SEQUENTIAL_SHARE, SKEWED_SHARE
 from simverdict.question import Accuracy
 from simverdict.results import Floats
 
@@ -80,6 +80,7 @@ def _projection(case: Case, i: int, row: Row, error: _Error) -> Row:
 def _rows(case: Case, alpha: float, error: _Error) -> Rows:
     quantile, summarised = _accuracy(case).quantile, case.results.summarised
     rows = tables.rows("name", case.names, **tables.means(case, alpha, shaped=True))
+    leans = np.broadcast_to(case.shape.own_lean(case.summary.n), len(rows))
     for i, row in enumerate(rows):
         if case.runs and quantile:
             runs = case.results.series[case.name][i]
@@ -89,7 +90,9 @@ def _rows(case: Case, alpha: float, error: _Error) -> Rows:
             row |= {"kind": "mean", "estimate": row["mean"]}
             row |= _projection(case, i, row, error)
         else:
-            row |= _from_values(case.results.values[i], alpha, error, quantile)
+            skewed = _sequential(case) and not quantile and leans[i]
+            own = alpha * (SKEWED_SHARE if skewed else 1)
+            row |= _from_values(case.results.values[i], own, error, quantile)
         if case.runs:
             row["warmup"] = case.runs[i].warmup
     return rows

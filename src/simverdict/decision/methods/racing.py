@@ -8,7 +8,21 @@ from simverdict.decision.answer import Sizes
 from simverdict.decision.case import Case
 from simverdict.decision.method import Fetch, Method, Outcome, Selected, stored
 from simverdict.decision.methods.selection import outcome
-from simverdict.procedures.race import FOR_EQUAL_SPLIT
+from simverdict.procedures.race import FOR_EQUAL_SPLIT, Samples
+
+# A pilot that is too small to give a limit would project an endless run.
+_MOST_GROWTH = 1000
+
+
+def _kept(case: Case) -> float:
+    """Return the part of α that is kept for the bound at a spent budget."""
+    return FOR_EQUAL_SPLIT * (1 - case.settings["pstar"]) * ("budget" in case.settings)
+
+
+def _start(case: Case, samples: Samples) -> procedures.Race:
+    given, lent = case.settings, case.pilot.shape.lent / case.batch
+    zone = given["delta"], 1 - given["pstar"] - _kept(case)
+    return procedures.race(samples, given["pilot"], *zone, best=case.direction, lent=lent)
 
 
 def _run(case: Case, fetch: Fetch) -> tuple[procedures.Race, bool]:
@@ -18,12 +32,8 @@ def _run(case: Case, fetch: Fetch) -> tuple[procedures.Race, bool]:
         found = fetch(sizes, sizes)
         return list(found if case.batch == 1 else map(case.observations, found))
 
-    given, k = case.settings, len(case.names)
-    alpha, samples = 1 - given["pstar"], observations([case.pilot_size] * k)
-    kept = FOR_EQUAL_SPLIT * alpha * ("budget" in given)
-    start = given["pilot"], given["delta"], alpha - kept
-    lent = case.pilot.shape.lent / case.batch
-    state, spent = procedures.race(samples, *start, best=case.direction, lent=lent), False
+    samples = observations([case.pilot_size] * len(case.names))
+    state, spent = _start(case, samples), False
     while not (state.done or spent):
         wanted = state.wanted * case.batch
         sizes = budget.approach(case, fetch, wanted, state.n * case.batch)
@@ -31,7 +41,7 @@ def _run(case: Case, fetch: Fetch) -> tuple[procedures.Race, bool]:
         state = state.advance(samples, sizes // case.batch)
     if state.done:
         return state, True
-    return state.with_look(samples, budget.equal_share(case), kept), False
+    return state.with_look(samples, budget.equal_share(case), _kept(case)), False
 
 
 def _decide(case: Case) -> Outcome:
@@ -47,8 +57,19 @@ def _decide(case: Case) -> Outcome:
     return outcome(case, found)
 
 
+def _plan(case: Case) -> Sizes:
+    """The likely sizes are those at which each pair would be settled if the pilot were typical."""
+    given, pilot = case.settings, case.observations(case.matrix)
+    state = _start(case, pilot)
+    lead = case.sign * (pilot[state.best] - pilot).mean(axis=1)
+    room, goes_on = lead + given["delta"], state.threat > given["delta"]
+    growth = np.where(goes_on, np.minimum((state.threat + lead) / room, _MOST_GROWTH) ** 2, 1)
+    growth[state.best] = growth.max()
+    return Sizes(case.pilot_size, kind="at least", likely=np.ceil(case.pilot_size * growth))
+
+
 RACE = Method(
     _decide,
-    lambda case: Sizes(case.pilot_size, kind="at least"),
+    _plan,
     lambda case, fetch: (_run(case, fetch)[0].n * case.batch).tolist(),
 )

@@ -3,11 +3,14 @@
 A message is a clause that can follow "No guarantee:". `words.sentence` makes it stand alone.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from simverdict.decision import registry
+from simverdict.decision.policy import RefusedError
+from simverdict.errors import InputError
 from simverdict.question import Question
 from simverdict.results import Finding, Results
 from simverdict.words import ONE_RUN, SEED_FIX, in_prose, listed, percent, quoted
@@ -64,6 +67,18 @@ def _for_measure(found: Finding, about: Context) -> str:
 def _values(found: Finding, about: Context) -> str:
     """Such as "the values of 'a'", with the measure if there are several."""
     return f"{_for_measure(found, about)}the values of {about.quoted(*found.systems)}"
+
+
+def _flag(name: str, about: Context) -> str:
+    return name if about.from_study else f"--{name}"
+
+
+def _out_of_bounds(found: Finding, about: Context) -> str:
+    low, high, value = (f"{found.numbers[key]:.10g}" for key in ("low", "high", "value"))
+    return (
+        f"{_values(found, about)} include {value}, though {_flag('bounds', about)} says that they "
+        f"lie from {low} to {high}"
+    )
 
 
 def _correlated(found: Finding, about: Context) -> str:
@@ -266,7 +281,7 @@ def _few_replications(found: Finding, about: Context) -> str:
     return (
         f"With as few as {n:,} runs of a system, events rarer than about 1 in "
         f"{max(round(n / 3), 2):,} may be unseen. If one could be costly, give "
-        f"{'' if about.from_study else '--'}bounds."
+        f"{_flag('bounds', about)}."
     )
 
 
@@ -282,6 +297,10 @@ def _bounded(found: Finding, about: Context) -> str:
 
 MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
     "one_run": _correlated,
+    "not_exact": lambda found, about: (
+        f"{_values(found, about)} vary, though {_flag('exact', about)} says that they are constant"
+    ),
+    "out_of_bounds": _out_of_bounds,
     "serial_correlation": _correlated,
     "correlated_blocks": _correlated,
     "running_total": _parts_of_a_run,
@@ -361,3 +380,12 @@ MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
 def message(finding: Finding, about: Context) -> str:
     """Return the words for a finding."""
     return MESSAGES[finding.code](finding, about)
+
+
+@contextmanager
+def refusals_in_words(results: Results, question: Question) -> Iterator[None]:
+    """Turn the policy's refusal of these results into an `InputError` that says why."""
+    try:
+        yield
+    except RefusedError as refusal:
+        raise InputError(message(refusal.finding, Context(results, question))) from None

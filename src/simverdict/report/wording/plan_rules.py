@@ -107,9 +107,9 @@ _RULES: dict[str, str | Callable[[Plan, Context], str]] = {
     f"more than δ beyond the leader's lower edge. {_LEAST}",
     "race": (
         "Round by round, each system is compared with the leaders on the replications that they "
-    )
-    "share. It drops out when it is surely behind one, and waits while it cannot be more than δ "
-    f"ahead of the first. {_LEAST}",
+        "share. It drops out when it is surely behind one, and waits while it cannot be more than "
+        f"δ ahead of the first. {_LEAST}"
+    ),
     "nelson_matejcik": "Every system needs (hS/δ)² observations, where S² is the pooled variance "
     "of the differences between systems in the pilot.",
     "dudewicz_dalal": f"Each system needs {_RINOTT}, and at least one more than the pilot.",

@@ -43,7 +43,8 @@ def _findings(judged: Judged, about: Context) -> Record:
         (own for own in judged.findings if own.effect == "warning"), about
     )
     noted: Sequence[Finding] = [own for code in _NOTES if (own := judged.finding(code))]
-    batched = judged.finding("batched")
+    batched, given = judged.finding("batched"), judged.question.procedure
+    batch = batched.numbers["batch"] if batched else given.get("batch", 1)
     return {
         "guaranteed": judged.guaranteed,
         "findings": [
@@ -60,7 +61,7 @@ def _findings(judged: Judged, about: Context) -> Record:
         "doubts": doubts,
         "warnings": list(map(sentence, warnings)) if about.from_study else warnings,
         **({"notes": _messages(noted, about)} if noted else {}),
-        **({"batch": batched.numbers["batch"]} if batched else {}),
+        **({"batch": batch} if batched or "careful" in given else {}),
     }
 
 
