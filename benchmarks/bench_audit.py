@@ -1,7 +1,7 @@
 """An audit against a rerun: how often an honest table is accused, and what errors are found."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +72,7 @@ def found(rerun: int, tables: int = 40) -> Row:
     return Row(f"wrong normal means found, a rerun of {rerun}", detail, shares[-1], 0.9)
 
 
-def measure() -> list[Row]:
-    sizes = (10, 30)
-    return [*(false_alarms(name, m) for m in sizes for name in (*LAWS, PAIRED)), *map(found, sizes)]
+def measure() -> Iterator[Row]:
+    for rerun in (10, 30):
+        yield from (false_alarms(name, rerun) for name in (*LAWS, PAIRED))
+        yield found(rerun)

@@ -62,7 +62,7 @@ def unnamed(
     return np.concatenate(best), np.concatenate(used)
 
 
-def airline_row(repeats: int = 10_000) -> Row:
+def airline_row(repeats: int = 4_000) -> Row:
     names = [
         "delta",
         "pstar",

@@ -4,7 +4,7 @@ The m values of a rerun cut the line into m + 1 intervals. Whatever their distri
 probabilities of those intervals are Dirichlet(1, …, 1) distributed. A repeat draws such
 probabilities, which is the rerun's noise, and then draws the paper's replications from them, which
 is the paper's noise. This is the bootstrap of nonparametric predictive inference, with tails of our
-own. docs/audit.md gives its measured error rates.
+own. docs/audit-tables.md gives its measured error rates.
 """
 
 import math

@@ -218,7 +218,8 @@ def replicates(found: Findings, paper: PaperFindings) -> tuple[str, str]:
         r["cause"] for r in simulated if r["evidence"] == "paper"
     ):
         return "No", "inconsistent"
-    if simulated and not tested:
+    results = [row for row in paper.rows if row["verdict"] == "unverifiable" and row["digits"]]
+    if simulated and not (tested or results):
         return "No results to replicate", "calibrated"
     if tiers & {"promise", "error"}:
         return "Yes, despite errors", "close"
