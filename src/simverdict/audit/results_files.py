@@ -38,8 +38,9 @@ class ResultsFile:
         paths = []
         for name in [given] if isinstance(given, str) else given:
             pattern = "*" in name and not (folder / name).exists()
-            found = sorted(glob.glob(name, root_dir=folder, recursive=True)) if pattern else []
-            paths += [(folder / own).absolute() for own in found or [name]]
+            # Path.glob refuses an absolute pattern, and ** inside a name.
+            found = glob.glob(name, root_dir=folder, recursive=True) if pattern else []  # noqa: PTH207
+            paths += [(folder / own).absolute() for own in sorted(found) or [name]]
         return paths
 
     def _read(self, measure: str) -> Results:

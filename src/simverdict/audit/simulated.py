@@ -8,7 +8,7 @@ import numpy as np
 from simverdict.audit import experiments, verdicts
 from simverdict.audit.claims import Claim
 from simverdict.audit.experiments import Detection, Experiment, JointTest, Simulation, Tried
-from simverdict.audit.printed import Span, shown
+from simverdict.audit.printed import shown
 from simverdict.audit.recomputed import doubt_in_words
 from simverdict.audit.sheet import Sheet
 from simverdict.audit.verdicts import Row
