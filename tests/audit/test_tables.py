@@ -266,6 +266,8 @@ def test_a_label_that_names_no_system_is_refused_before_anything_is_written(pape
         ("\u20113.00", ["-3.00"]),
         ("1.93+-0.60", ["1.93", "0.60"]),
         ("4.8 - 5.6", ["4.8", "5.6"]),
+        ("1.4--1.6", ["1.4", "1.6"]),
+        ("[− 1.3; − 1.2]", ["-1.3", "-1.2"]),
         ("<10⁻⁹", ["<1e-9"]),
         ("1.18×10–3", ["1.18e-3"]),
     ],
@@ -318,11 +320,11 @@ def test_a_workbook_is_read_as_its_cells_are_shown(paper, tmp_path):
     sheet = (book := Workbook()).active
     for cell, value in zip(("B2", "C2", "D2", "B3"), ("design", "mean", "sd", "a"), strict=True):
         sheet[cell] = value
-    for cell, value, code in (("C3", 2, "0.000"), ("D3", 0.695, "0.0%")):
+    for cell, value, code in (("C3", 2.6745, "#,##0.000"), ("D3", 0.695, "0.0##%")):
         sheet[cell], sheet[cell].number_format = value, code
     book.save(tmp_path / "t.xlsx")
     loaded = claims.load(paper(published="t.xlsx")).claims
-    assert [own.published for own in loaded.values()] == ["2.000", "69.5"]
+    assert [own.published for own in loaded.values()] == ["2.675", "69.5"]
 
 
 def test_measures_with_missing_values_are_not_paired(paper, capsys):
@@ -337,3 +339,10 @@ def test_a_percentage_gets_a_hint(paper):
     text = f"design,mean\nOld line,{100 * PRINTED['mean'].iloc[0]:.0f}\n"
     found = audit(paper(text, columns={"mean": "mean({row.wait})"}, same_run=True), 1)
     assert "as a percentage" in found["t.Old line.mean"]["explanation"]
+
+
+def test_a_share_that_the_rerun_never_shows_can_be_refuted(paper):
+    columns = {"late": "mean({row.wait} > 70)"}
+    text = "design,late\nOld line,0.90\nNew line,0.01\n"
+    found = verdicts(paper(text, data=frame(2, 30), columns=columns), 1)
+    assert [*found.values()] == ["inconsistent", "consistent"]

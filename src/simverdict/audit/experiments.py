@@ -63,7 +63,7 @@ class Rerun:
     Attributes
     ----------
     constant
-        Whether all that it reads is the same in every replication.
+        Whether an output that it reads is the same in every replication.
     unless_refuted
         A reason why the test can show that the value is wrong, but not that it is right.
     """

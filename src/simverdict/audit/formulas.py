@@ -115,6 +115,22 @@ class Formula:
         remaining = iter(texts)
         return _NAME.sub(lambda _: next(remaining), self.text)
 
+    def joined(self, outputs: Collection[str]) -> list[set[str]]:
+        """Return each set of the `outputs` that some operation takes together, row by row."""
+        found: list[set[str]] = []
+
+        def rows(node: ast.AST) -> set[str]:
+            if isinstance(node, ast.Name) and node.id in self._slots:
+                return {self.references[self._slots[node.id]].name}.intersection(outputs)
+            names = set().union(*map(rows, ast.iter_child_nodes(node)))
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in REDUCERS:
+                return set()
+            found.append(names)
+            return names
+
+        rows(self._tree)
+        return [names for names in found if len(names) > 1]
+
     def series(self, outputs: Collection[str]) -> tuple["Formula", dict[str, "Formula"]]:
         """Name each part that works on the `outputs` row by row, as `{a} - {b}` or `{a} == 0`.
 

@@ -252,10 +252,10 @@ class _Pass:
 
         row.cause = self.vindicated.get(claim.id, claim.id)
         if not claim.statistic and sheet.summarises_input(formula):
-            row.hint = _IF_A_RERUN
-        elif claim.numeric:
+            row.hint, row.sentences = _IF_A_RERUN, (_IF_A_RERUN,)
+        elif claim.numeric and claim.same_run:
             row.hint = verdicts.other_scale(claim, [span.low, span.high])
-        row.sentences = (row.hint,) * bool(row.hint)
+            row.sentences = (row.hint,) * bool(row.hint)
         if claim.id in self.vindicated:
             return
         if not promise and claim.evidence == "paper":

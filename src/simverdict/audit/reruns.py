@@ -48,6 +48,8 @@ class _Cell:
     samples: Mapping[str, Floats]
     # The names whose replications go row by row, and so are drawn together.
     together: list[list[str]]
+    # The names of the samples that are true or false.
+    truths: frozenset[str] = frozenset()
 
     @property
     def size(self) -> int:
@@ -55,7 +57,8 @@ class _Cell:
 
     @property
     def constant(self) -> bool:
-        return not any(map(varies, self.samples.values()))
+        """Whether it reads an output that never varies, and so has no scale."""
+        return any(not varies(own) for name, own in self.samples.items() if name not in self.truths)
 
     def by_series(self) -> "_Cell":
         """Return the same cell, with each part that works row by row as a sample of its own.
@@ -65,11 +68,13 @@ class _Cell:
         assert self.claim.statistic
         outer, parts = self.claim.statistic.series(self.samples)
         samples, groups = dict(self.samples), [set(names) for names in self.together]
+        truths: set[str] = set()
         for name, part in parts.items():
             read = [one.name for one in part.references]
             given = [samples[x] if x in samples else self.sheet.printed[x].value for x in read]
             if (values := part.evaluate(given, Work())).dtype.kind == "U":
                 return self
+            truths |= {name} if values.dtype.kind == "b" else set()
             samples[name], joined = values.astype(float), [x for x in groups if x & {*read}]
             groups = [*(x for x in groups if x not in joined), {name}.union(*joined)]
         kept = {one.name for one in outer.references}
@@ -78,6 +83,7 @@ class _Cell:
             self.sheet,
             {name: own for name, own in samples.items() if name in kept},
             [sorted(names & kept) for names in groups if names & kept],
+            frozenset(truths),
         )
 
     def own(self) -> float | str:
@@ -91,12 +97,12 @@ class _Cell:
         count = max(min(_FIRST_REPEATS, _VALUES_AT_ONCE // self.cost), 1)
         largest = max(abs(own).max() for own in self.samples.values())
         reach = _UNBOUNDED * (1 + largest + (abs(claim.number.value) if claim.numeric else 0))
-        reach = max((own.std() for own in self.samples.values() if varies(own)), default=reach)
         while True:
             made: dict[str, Floats] = {}
             for names in self.together:
                 samples = [self.samples[name] for name in names]
                 made |= zip(names, prediction.predicted(rng, samples, n, count, reach), strict=True)
+            made |= {name: np.clip(made[name], 0, 1) for name in self.truths}
             try:
                 yield statistic.values(claim, self.sheet, made)
             except InputError:
@@ -160,12 +166,15 @@ def _cell(claim: Claim, sheet: Sheet, file: ResultsFile, outputs: Outputs) -> _C
             )
         return cell
     assert claim.statistic
-    for part in claim.statistic.series(outputs)[1].values():
-        read = {outputs[one.name][1] for one in part.references if one.name in outputs}
-        if len(read) > 1 and not all(file.of(measure).complete for measure in read):
+    for names in claim.statistic.joined(outputs):
+        read = {outputs[name] for name in names}
+        measures = [file.of(measure) for _, measure in read]
+        # Blocks line the systems up, but each measure drops its own missing values.
+        blocked = all(own.paired for own in measures) and len({own for _, own in read}) == 1
+        if len(read) > 1 and not blocked and not all(own.complete for own in measures):
             raise InputError(
-                f"pairs the measures {listed(sorted(read))} row by row, and results.{file.name} "
-                "has missing values; remove the rows that have one"
+                f"pairs {listed(sorted(names))} row by row, and results.{file.name} has missing "
+                "values; remove the rows that have one"
             )
     return cell if claim.same_run else cell.by_series()
 

@@ -31,7 +31,9 @@ def spread(claim: Claim, simulation: Simulation) -> str:
     like, mean, sd = claim.number.like, draws.mean(), draws.std(ddof=1)
     low, high = map(like, np.quantile(draws, [0.025, 0.975]))
     if rerun and rerun.constant:
-        return f"What it reads is the same in all {rerun.size:,} replications of the rerun."
+        return (
+            f"An output that it reads is the same in all {rerun.size:,} replications of the rerun."
+        )
     if rerun:
         return (
             f"By the rerun's {rerun.size:,} replications, there is a 95% chance that the paper's "

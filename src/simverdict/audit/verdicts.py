@@ -108,7 +108,7 @@ def one_mark(claim: Claim, value: float | str) -> str | None:
 
 def other_scale(claim: Claim, values: ArrayLike) -> str:
     """Return a hint if a table's cell would lie among the `values` but for its sign or scale."""
-    low, high = np.quantile(values, [0.025, 0.975])
+    low, high = np.quantile(np.asarray(values), [0.025, 0.975])
     for factor, hint in _SCALES.items() if claim.table and not claim.number.reading else ():
         ends = sorted((low * factor, high * factor))
         if not ends[0] <= 0 <= ends[1] and agrees(claim, Span(ends[0], *ends)):

@@ -34,7 +34,12 @@ def _split(text: str) -> list[list[str]]:
     try:
         chosen = max(separators, key=lambda own: evenness(rows(own)))
         # An open quote would swallow the rows after it.
-        return rows(chosen, strict=text.count('"') % 2 == 1)
+        found = rows(chosen, strict=text.count('"') % 2 == 1)
+        width = max(map(len, found), default=0)
+        lines = (line for row in found for cell in row for line in cell.split("\n")[1:])
+        if any(line.count(chosen) >= width - 1 > 0 for line in lines):
+            raise csv.Error
+        return found
     except (csv.Error, ValueError):
         raise InputError("cannot be read as CSV; look for a quote that is not closed") from None
 

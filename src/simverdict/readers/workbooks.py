@@ -6,6 +6,7 @@ import itertools
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from xml.etree import ElementTree
 
 import numpy as np
@@ -27,6 +28,7 @@ _FORMATS: dict[str | None, str] = {
     **dict.fromkeys(("2", "4", "39", "40"), "0.00"),
     **{"9": "0%", "10": "0.00%", "11": "0.00E+00"},
 }
+_DIGITS = re.compile(r"[#0](?:,?[#0])*(?:\.(0*)(#*))?(,*)(E\+0+)?( ?%)?")
 _ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
 _NO_RESULT = re.compile(
     _CELL + rb'(?![^>]* t="str")[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
@@ -62,10 +64,20 @@ def texts(data: bytes, sheet: str | None) -> list[list[str]]:
     found = list(map(_texts, cells))
     for (row, column), code in _number_formats(data, parts.get(name, b"")):
         value = cells[row][column] if row < len(cells) and column < len(cells[row]) else None
-        if isinstance(value, float) and (shown := re.search(r"0(?:\.(0+))?(E\+0+)?( ?%)?", code)):
-            kind = "e" if shown[2] else "%" if shown[3] else "f"
-            found[row][column] = f"{value:.{len(shown[1] or '')}{kind}}"
+        if isinstance(value, float) and (shown := _DIGITS.search(code)):
+            found[row][column] = _as_shown(value, shown)
     return list(itertools.dropwhile(lambda own: not any(own), found))
+
+
+def _as_shown(value: float, code: re.Match[str]) -> str:
+    """Write a number as a spreadsheet does, which rounds halves away from zero."""
+    least, more, thousands, power, percent = code.groups("")
+    number = Decimal(f"{value:.15g}").scaleb(2 * bool(percent) - 3 * len(thousands))
+    with localcontext(rounding=ROUND_HALF_UP):
+        text = f"{number:.{len(least + more)}{'e' if power else 'f'}}"
+    if more and not power:
+        text = (text[: -len(more)] + text[-len(more) :].rstrip("0")).rstrip(".")
+    return text + "%" * bool(percent)
 
 
 def _number_formats(data: bytes, xml: bytes) -> Iterator[tuple[tuple[int, int], str]]:

@@ -225,6 +225,9 @@ def replicates(found: Findings, paper: PaperFindings) -> tuple[str, str]:
         return "Yes, despite errors", "close"
     if "paper" in tested or not simulated:
         return "Yes", "consistent"
+    if tested:
+        fit = not any(row["cause"] for row in simulated if row["role"] == "joint")
+        return f"Its results {'fit' if fit else 'do not fit'} our reconstruction", "calibrated"
     return "Only its arithmetic can be checked", "calibrated"
 
 

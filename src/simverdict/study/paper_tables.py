@@ -30,6 +30,7 @@ _SOURCE = ("results", "study", "replications", "same_run")
 _FORMULAS = ("value", "formula", "statistic")
 _NAME = re.compile(r"\{([^{}]*)\}")
 _PLACE = re.compile(r"(?<![^.-])(row|column)(?![^.:-])")
+_STARRED = re.compile(r"[\d)\]%] ?\*+(?![\d*]| \d)")
 _RULE = re.compile(r"[-:]{3,}")
 _NO_BRACES = str.maketrans("{}", "()")
 
@@ -194,7 +195,9 @@ class _Table:
             return [{"name": shown[1].strip()}]
         place = {"row": in_name(row), "column": in_name(column)}
         rules, stars = list(self._merged(row, column)), "*" * text.count("*")
-        if stars and text.endswith(stars):
+        first = self.rules["except"].get(self._filled(rules[0]["id"], place, True), [{}])[0]
+        rules[0] |= {"star": first["star"]} if "star" in first else {}
+        if _STARRED.search(text):
             rules[0].setdefault("star", {"missing": "The table gives no rule for its stars."})
         parts = printed_cells.parts(
             text.replace("*", "") if "star" in rules[0] else text, self.mark
@@ -214,9 +217,9 @@ class _Table:
                 f"the cell {text!r} in row {row!r} and column {column!r} has {len(numbers)} "
                 f"number{'s' * (len(numbers) > 1)}, and needs a formula for each, but {len(rules)} "
                 f"{'is' if len(rules) == 1 else 'are'} given. For a cell such as 5.2 (0.3), give a "
-                "list of two formulas"
+                "list of two formulas. A row with no label is joined to the row above it"
             )
-        found, remaining, first = [], iter(rules), len(self.claims)
+        found, remaining, start = [], iter(rules), len(self.claims)
         for part in parts:
             if isinstance(part, str):
                 found.append({"text": part})
@@ -226,7 +229,7 @@ class _Table:
                 {"text": part.text, "claim": claim["id"], "published": part.published} | part.style
             )
         if "star" in rules[0]:
-            found.append(self._star(rules[0], self.claims[first], place, stars))
+            found.append(self._star(rules[0], self.claims[start], place, stars))
         return found
 
     def layout(self, folder: Path) -> Entry:

@@ -14,9 +14,10 @@ MARKS = {"point": ".", "comma": ","}
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
     return re.compile(
         r"(?P<hedge>(?:[<>]=?|[≤≥≈~‹›]) ?)?"
-        # The dashes in 4.8-5.6 and 4.8+-0.2 are no signs. Only a first sign may stand apart.
-        rf"(?P<sign>^{_DASH} |(?<![\d%)/.+]){_DASH})?(?P<currency>[$€£¥])?"
-        r"(?:10(?=\^|⁻)\^?(?P<bare>[-−–⁻]?(?:\d{1,2}|[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))|"
+        # The dashes in 4.8-5.6 and 4.8+-0.2 are no signs. Only an opening sign may stand apart.
+        rf"(?P<sign>(?:^|(?<=[\[(;])|(?<=[;,] )){_DASH} |(?<![\d%)/.+])(?<!\d-){_DASH})?"
+        r"(?P<currency>[$€£¥])?"
+        r"(?:10(?=[\^⁻²³⁴⁵⁶⁷⁸⁹])\^?(?P<bare>[-−–⁻]?(?:\d{1,2}|[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))|"
         rf"(?P<digits>(?:[1-9]\d{{0,2}}(?:(?P<gap>[{group} '’])\d{{3}}(?!\d))+|\d+)(?:[{mark}]\d+)?"
         rf"|(?<!\w)[{mark}]\d+)"
         r"(?:(?:[eE]| ?[×x·] ?10\^?)(?P<power>[-−–+⁻⁺]?(?:\d{1,2}|[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})))?)",
