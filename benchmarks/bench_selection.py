@@ -65,7 +65,7 @@ def unnamed(
     return found.order[:, 0], found.n.sum(axis=-1)
 
 
-def airline_row(repeats: int = 4_000) -> Row:
+def airline_row(repeats: int = 2_000) -> Row:
     names = [
         "delta",
         "pstar",
