@@ -30,9 +30,9 @@ rule repeats:
         AUDIT / "{paper}.npz",
     log:
         RUN / "logs" / "repeats-{paper}.log",
-    priority: 1
     wildcard_constraints:
         paper="|".join(replicated()),
+    priority: 1
     params:
         published=published_folder,
         repeats=config["audit"]["repeats"],
