@@ -68,7 +68,9 @@ def test_a_run_shows_the_differences_from_its_choice_and_who_dropped_out(study, 
             if paired
             else stats.ttest_ind(values[i, :n], values[1, : sizes[1]], equal_var=False)
         )
-        assert (row["lower"], row["upper"]) == pytest.approx(tuple(test.confidence_interval()))
+        assert (row["lower"], row["upper"]) == pytest.approx(
+            tuple(test.confidence_interval(1 - 0.05 / (4 * 2)))
+        )
     assert sizes[0] < sizes[2]
     assert run.to_frame("dropped_out").to_numpy().tolist() == [
         ["s0", sizes[0], 2],

@@ -82,7 +82,7 @@ def test_one_constant_group_among_others():
     result = compare({"a": [5] * 5, "b": 5.1 + NOISE, "c": NOISE})
     assert result.could_be_best == ["a", "b"]
     assert "welch" not in result.to_dict()
-    assert withheld(result) == {"constant": ["a"]}
+    assert result.guaranteed
 
 
 @pytest.mark.parametrize("block", [None, "row"])

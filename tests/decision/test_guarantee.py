@@ -38,10 +38,11 @@ def assert_withheld(result, **systems):
 def test_a_rare_event_that_the_pilot_missed_earns_no_claim(study, name):
     values = normal([5, 0])
     values[0] = 0
+    values[1, :10] -= values[1, :10].mean()
     values[0, 10::50] = 1000
     result = study(values, {"name": name, **ZONE, "goal": "best"}, best="min")
-    # One of them takes a replication more than its pilot, and so meets the event.
-    code = "constant_pilot" if name == "dudewicz_dalal" else "constant"
+    # Two of them go beyond their pilots, and so meet the event.
+    code = "constant_pilot" if name in ("dudewicz_dalal", "kn") else "constant"
     assert_withheld(
         result, **{code: ["s0"]}, **{"pooling_fails": ["s0", "s1"]} if name == "bds" else {}
     )
@@ -97,8 +98,8 @@ def test_interactive_analysis_is_never_guaranteed(study):
 
 def test_constant_and_duplicate_systems_get_advice_that_can_be_followed():
     twins = [1.2, 0.4, 2.9, 1.7]
-    data = {"a": [0] * 4, "b": [0] * 4, "c": twins, "d": twins, "e": [2.5, 3.9, 1.1, 4.4]}
-    result = compare(data, best="min")
+    data = {"a": [0] * 4, "b": [0] * 4, "c": twins, "d": twins, "e": [3.5, 3.9, 3.1, 3.4]}
+    result = compare(data | {"f": [1.1, 1.0, 1.2, 1.3]}, best="min")
     assert_withheld(result, constant=["a", "b"])
     assert warned(result) == {"identical_systems": ["a", "b", "c", "d"], "tie": ["a", "b"]}
     assert findings(result)["identical_systems"]["numbers"] == {"sizes": [2, 2]}

@@ -87,13 +87,13 @@ def test_no_events_get_the_exact_bound():
     assert not estimate({"a": np.zeros(40), "b": X}).guaranteed
 
 
-def test_a_skewed_sample_gets_willink_s_upper_limit_and_t_s_lower():
+def test_a_skewed_sample_gets_a_longer_upper_side_and_t_s_lower():
     x = np.random.default_rng(1).permutation(stats.expon.ppf((np.arange(30) + 0.5) / 30))
-    a, t = stats.skew(x) / 6 / 30**0.5, stats.t.ppf(0.975, 29)
-    willink = (np.cbrt(1 + 6 * a * (-t - a)) - 1) / (2 * a)
+    c, t = stats.variation(x, ddof=1) * (1 + 2 / 30), stats.t.ppf(0.975, 29)
+    longer = t + max(3 * c + c**3, 3 * stats.skew(x)) / 6 / 30**0.5 * (2 * t * t + 1)
     result = estimate(x)
-    assert result.guaranteed and "skewness" in str(result)
-    assert limits(result) == approx(x.mean() - np.array([t, willink]) * stats.sem(x))
+    assert result.guaranteed and "so the level is approximate" in result.to_dict()["guarantee"]
+    assert limits(result) == approx(x.mean() - np.array([t, -longer]) * stats.sem(x))
 
 
 def test_a_relative_error_about_0_is_not_projected_and_the_plot_shows_the_error():

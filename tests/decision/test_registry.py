@@ -135,7 +135,7 @@ def test_the_limits_of_a_study_with_targets_are_at_its_confidence(write, run):
 def test_rounding_error_is_neither_skewed_nor_tested_for_normality(study):
     values = np.random.default_rng(1).normal(0, 1, (2, 999))
     shifted = simverdict.compare({"a": values[0], "b": values[0] + 0.1}, block="row")
-    assert findings(shifted).keys() == {"constant_difference"}
+    assert findings(shifted).keys() == {"constant_difference", "few_replications"}
     values[1] = 0
     values[1, 3] = 5.5e-17
     assert "batched" not in findings(study(values, {"name": "kn++", "pilot": 20, **ZONE}))

@@ -61,7 +61,7 @@ def test_a_spent_budget_gives_a_bound_and_an_ample_one_changes_nothing(study, na
     run = study(normal(), procedure(name, budget=budget))
     record = run.to_dict()
     assert budget - 15 < record["total_replications"] <= budget
-    assert not run.guaranteed and record["budget"]["spent"] and record["shortfall"] > 0.25
+    assert not run.guaranteed and record["budget"]["spent"] and record["shortfall"] > 0.2
     assert list(withheld(run)) == ["budget_spent"]
     assert f"{record['shortfall']:,.5g}" in record["guarantee"]
     if name != "auto":
@@ -83,7 +83,7 @@ def test_the_bound_holds_as_often_as_it_says(study, name, paired):
 
 def test_no_bound_is_given_where_its_assumptions_fail(study):
     constant = normal()
-    constant[0] = 0
+    constant[0] = constant[1:, :20].mean(axis=1).max()
     skewed = RNG(1).lognormal(0, 1, (5, 200))
     for data, cause in ((constant, "constant"), (skewed, "batch_too_small")):
         record = study(data, {"name": "envelope", **ZONE, "budget": 150}).to_dict()
@@ -96,7 +96,7 @@ def test_no_bound_is_given_where_its_assumptions_fail(study):
     [
         (5, False, {}, "kn++"),
         (5, False, {"pilot": 10}, "kn"),
-        (5, False, {"budget": 10**5}, "envelope"),
+        (5, False, {"budget": 10**5}, "race"),
         (40, False, {}, "envelope"),
         (40, True, {}, "kn++"),
     ],
@@ -111,11 +111,11 @@ def test_with_no_name_one_is_chosen_and_the_reason_given(study, k, paired, more,
 @pytest.mark.parametrize("pilot", [15, 20])
 def test_a_skewed_pilot_is_batched_unless_a_batch_is_given(study, pilot):
     data, settings = RNG(2).exponential(1, (5, 9000)) + MEANS[:, None], ZONE | {"pilot": pilot}
-    run, batch = study(data, {"name": "auto", **settings}), int(pr.choose_batch(data[:, :pilot]))
+    run, batch = study(data, {"name": "kn++", **settings}), int(pr.choose_batch(data[:, :pilot]))
     assert run.to_dict()["batch"] == batch > 1 and not run.warnings
     assert run.plan["sizes"] == "at least" and run.plan["total_replications"] == 5 * pilot * batch
-    assert sizes(run) == sizes(study(data, {"name": "auto", **settings, "batch": batch}))
-    assert "batch" not in study(data, {"name": "auto", **settings, "batch": 1}).to_dict()
+    assert sizes(run) == sizes(study(data, {"name": "kn++", **settings, "batch": batch}))
+    assert "batch" not in study(data, {"name": "kn++", **settings, "batch": 1}).to_dict()
 
 
 def test_shared_noise_does_not_hide_the_skewness_of_the_differences(study):
@@ -127,7 +127,7 @@ def test_shared_noise_does_not_hide_the_skewness_of_the_differences(study):
     in_step = rng.normal(size=(200, 1, 20)) + MEANS[:, None]
     assert (pr.choose_batch(in_step, paired=True) == pr.choose_batch(in_step)).all()
     data = rng.normal(0, 30, 4000) - rng.lognormal(0, 1, (5, 4000)) + 9 * MEANS[:, None]
-    record = study(data, {"name": "auto", **ZONE}, paired=True).to_dict()
+    record = study(data, {"name": "kn++", **ZONE}, paired=True).to_dict()
     assert record["batch"] > pr.choose_batch(data[:, :20])
 
 
@@ -136,11 +136,12 @@ def test_variation_is_judged_on_the_grown_pilot(write, run, varies):
     source = "def simulate(rng, mean):\n    return float(rng.random() < mean)"
     rates = {"a": 0.8, "b": 0.9, "c": 0.93, "d": 0.99 if varies else 1}
     systems = {name: {"mean": rate} for name, rate in rates.items()}
-    path = write(source, systems=systems, procedure={"delta": 0.1, "pstar": 0.9}, seed=3)
+    path = write(
+        source, systems=systems, procedure={"name": "kn++", "delta": 0.02, "pstar": 0.9}, seed=3
+    )
     done = run(path)
     assert done.plan["systems"][-1]["sd"] == 0 and done.result["batch"] > 1
-    assert done.result["guaranteed"] == varies == (not done.result["warnings"])
-    assert withheld(done.result) == ({} if varies else {"constant": ["d"]})
+    assert done.result["guaranteed"] and ("constant" in findings(done.result)) != varies
 
 
 def test_a_bound_within_delta_is_pointed_out_and_is_not_the_guarantee(study):
@@ -157,19 +158,22 @@ def test_a_spent_budget_names_the_cheaper_procedure(study, k):
     assert cheaper == ("kn++" if k == 5 else None)
 
 
-def test_a_run_that_ends_near_its_pilot_says_what_it_may_have_missed(study):
+def test_a_run_says_what_it_may_have_missed(study):
     settings = {"name": "auto", **ZONE}
     short = study(normal(0, np.array([0, 9])), settings)
     assert findings(short)["few_replications"]["message"] in short.to_dict()["guarantee"]
     assert findings(short)["few_replications"]["numbers"] == {"replications": 20}
-    assert "few_replications" not in findings(study(normal(0, np.zeros(5)), settings))
+    longer = study(normal(0, np.zeros(5)), settings)
+    assert findings(longer)["few_replications"]["numbers"] == {"replications": min(sizes(longer))}
 
 
 def test_a_file_reconciles_its_pooled_table_and_names_the_way_past_a_constant():
     data = dict(zip("abcde", normal(n=30), strict=True))
     assert "unequal variances and is the answer" in " ".join(str(simverdict.compare(data)).split())
-    constant = simverdict.compare(data | {"z": np.zeros(30)})
-    assert "--where" in findings(constant)["constant"]["message"]
+    constant = simverdict.compare(
+        data | {"z": np.full(30, max(map(np.mean, data.values())) + 0.55)}
+    )
+    assert "--exact 'z'" in findings(constant)["constant"]["message"]
 
 
 def test_intervals_that_miss_their_error_still_hold(study):

@@ -72,15 +72,17 @@ def table(**waits):
     )
 
 
-def test_a_constant_that_could_win_withholds_the_guarantee():
+def test_a_constant_is_judged_with_the_largest_variance_of_the_others():
     frame = clinic()
-    result = ask(frame.assign(wait=frame.wait * (frame.wait > 0.9)))
-    assert withheld(result) == {"constant": ["4", "5"]}
-    assert "95%" not in result.text(all_tables=True)
+    frame = frame.assign(wait=frame.wait * (frame.wait > 0.9))
+    assert (ask(frame).best, ask(frame).guaranteed) == ("4", True)
+    assert ask(frame, "wait<=0.01").to_dict()["undecided"] == ["4", "5"]
+    assert ask(frame, "wait<=0.01", exact=[4, 5]).best == "4"
+    assert withheld(ask(frame.assign(wait=0.0))) == {"constant": ["2", "3", "4", "5"]}
 
 
-@pytest.mark.parametrize("idle", [np.zeros(20), np.r_[np.zeros(17), 0.01, 0.002, 0.05]])
-def test_an_untrustworthy_system_that_cannot_win_is_only_left_undecided(idle):
+def test_an_untrustworthy_system_that_cannot_win_is_only_left_undecided():
+    idle = np.r_[np.zeros(17), 0.01, 0.002, 0.05]
     noise = np.random.default_rng(1).normal(0, 0.2, (2, 20))
     result = ask(table(n3=2 + noise[0], n4=0.6 + noise[1], n9=idle), value="nurses")
     record = result.to_dict()
@@ -99,7 +101,9 @@ def test_skewed_waits_get_a_guaranteed_answer():
 def test_an_objective_that_is_constant_in_some_systems_may_hide_a_rare_event():
     frame = clinic((0.5, 0.8), sd=0.05)
     frame["loss"] = np.where(frame.nurses == 2, 0, np.random.default_rng(2).normal(5, 1, 40))
-    assert not ask(frame, value="loss").guaranteed
+    assert ask(frame, value="loss").to_dict()["settled"]
+    near = frame.assign(loss=np.where(frame.nurses == 2, 4.6, frame.loss))
+    assert not ask(near, value="loss").to_dict()["settled"]
     assert not ask(frame.assign(loss=0), value="loss").guaranteed
     assert ask(frame, "wait>=0.65", value="loss").guaranteed  # the constant one is infeasible
     record = simverdict.compare(
@@ -171,10 +175,10 @@ def test_a_mistyped_target_is_named():
         search("wiat", 1)
 
 
-def test_a_search_withholds_where_a_constant_decides():
-    assert not search("wait", 5, "loss")["guaranteed"]
-    record = search("idle", 0.1)
-    assert not record["guaranteed"] and record["total_replications"] < 3000
+def test_a_search_lends_a_constant_system_a_variance():
+    for record, best in ((search("wait", 5, "loss"), 4), (search("idle", 0.1), 5)):
+        assert (record["best"], record["guaranteed"]) == (f"nurses={best}", True)
+        assert record["total_replications"] < 3000
 
 
 def test_a_target_is_read_as_people_write_it():

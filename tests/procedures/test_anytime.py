@@ -117,7 +117,7 @@ def test_the_choice_follows_the_question_and_the_skewness():
     asked = [(4, False, 20, False), (4, False, 10, False), (4, False, 20, True)]
     asked += [(200, False, 20, False), (200, True, 20, True), (5000, True, 20, False)]
     names = [pr.choose_procedure(k, crn=c, pilot=n, budget=b).name for k, c, n, b in asked]
-    assert names == ["kn++", "kn", "envelope", "envelope", "kn++", "envelope"]
+    assert names == ["kn++", "kn", "race", "envelope", "kn++", "race"]
     rng = np.random.default_rng(7)
     assert (pr.choose_batch(rng.normal(size=(500, 5, 20))) == 1).mean() > 0.95
     skewed = [np.median(pr.choose_batch(rng.gamma(a, size=(200, 5, 20)))) for a in (1, 0.1)]

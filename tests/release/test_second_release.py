@@ -24,6 +24,16 @@ FINISHED = ["finished", "command", "vectorised", "builtin", "budget"]
 # The keys that hold sentences. A later release may word them better, but must still give them.
 SENTENCES = {"decision", "guarantee", "advice", "rule"}
 LISTS_OF_SENTENCES = {"warnings", "doubts", "measures_doubts", "notes"}
+# The keys whose numbers were too confident in 0.2.0. They must still be there.
+CORRECTED = {
+    "compare_identical": {"with_best"},
+    "estimate_skewed": {"systems", "history"},
+    "estimate_outlier": {"systems", "history"},
+    "run_one_system": {"history"},
+    "run_kn_budget": {"shortfall"},
+}
+# These now get another verdict, or take other replications, so only their keys are compared.
+REDECIDED = {"compare_constant", "run_constant", "run_skewed", "run_auto_budget", "budget"}
 
 
 @pytest.fixture
@@ -41,19 +51,36 @@ def project(tmp_path, monkeypatch):
     return project
 
 
-def assert_holds(now, then, key=""):
+def assert_keys(now, then):
+    if isinstance(then, dict):
+        for name, value in then.items():
+            assert_keys(now[name], value)
+    elif isinstance(then, list) and then and now:
+        assert_keys(now[0], then[0])
+
+
+def assert_answer(now, then, name):
+    if name in REDECIDED:
+        assert_keys(now, then)
+    else:
+        assert_holds(now, then, corrected={"against_chosen", *CORRECTED.get(name, ())})
+
+
+def assert_holds(now, then, key="", corrected=()):
     """Every key of `then` is in `now`, with the same numbers, names and flags."""
-    if key in SENTENCES and isinstance(then, str):
+    if key in corrected:
+        assert_keys(now, then)
+    elif key in SENTENCES and isinstance(then, str):
         assert bool(now) == bool(then), key
     elif key in LISTS_OF_SENTENCES:
         assert bool(now) == bool(then) and all(isinstance(text, str) for text in now), key
     elif isinstance(then, dict):
         for name, value in then.items():
-            assert_holds(now[name], value, name)
+            assert_holds(now[name], value, name, corrected)
     elif isinstance(then, list):
         assert len(now) == len(then), key
         for ours, theirs in zip(now, then, strict=True):
-            assert_holds(ours, theirs, key)
+            assert_holds(ours, theirs, key, corrected)
     elif isinstance(then, float):
         assert now == pytest.approx(then, rel=1e-7, abs=1e-12), key
     else:
@@ -66,7 +93,7 @@ def assert_holds(now, then, key=""):
 )
 def test_an_answer_keeps_its_keys_and_numbers(name):
     frozen = json.loads((RELEASE / "answers" / f"{name}.json").read_text("utf-8"))
-    assert_holds(questions.answer(name), frozen)
+    assert_answer(questions.answer(name), frozen, name)
 
 
 @pytest.mark.parametrize("name", FINISHED)
@@ -84,9 +111,13 @@ def test_a_finished_run_verifies_and_opens(name):
 def test_a_finished_run_s_replications_are_reused(project, name):
     before, result = (project / name / file for file in ("replications.csv", "result.json"))
     replications, answer = before.read_bytes(), json.loads(result.read_text("utf-8"))
-    assert run(project, name) <= CHECKS
-    assert before.read_bytes() == replications
-    assert_holds(json.loads(result.read_text("utf-8")), answer)
+    stored, made = rows(before), run(project, name)
+    if name in REDECIDED:
+        new = [row for row in rows(before) if row not in stored]
+        assert made <= len(new) + CHECKS < len(stored) / 2
+    else:
+        assert made <= CHECKS and before.read_bytes() == replications
+    assert_answer(json.loads(result.read_text("utf-8")), answer, name)
 
 
 @same_numpy

@@ -98,7 +98,11 @@ def answer(
     flags = _flags({**asked, **stated, "alpha": alpha, "series": series, "warmup": warmup})
     one = question.accuracy is not None
     purpose = readers.Purpose(
-        "estimate" if one else "compare", flags, one, vet=partial(_vet, question)
+        "estimate" if one else "compare",
+        flags,
+        one,
+        vet=partial(_vet, question),
+        exact=tuple(question.exact),
     )
     read = readers.read_series if series or warmup is not None else readers.read
     labels = set(map(str.casefold, choices.system)) if question.targets else set()

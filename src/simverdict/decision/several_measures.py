@@ -43,7 +43,8 @@ def side_by_side(case: Case, findings: Sequence[Finding]) -> tuple[Front, Rows] 
     if case.question.accuracy or {own.measure for own in case.question.targets} >= {*names[1:]}:
         return None
     reliances = [
-        Reliance(own.name, own.where(own.shape.unseen), own.names) for own in case.measures
+        Reliance(own.name, own.where(own.shape.unseen | np.greater(own.shape.lent, 0)), own.names)
+        for own in case.measures
     ]
     judged = policy.judge(findings, "estimate", reliances)
     front = Front(

@@ -63,9 +63,9 @@ class Allowances:
         if shape and np.all(shape.binary):
             allowed = _discordant(array if sign > 0 else 1 - array, tail)
         elif shape:
-            own = np.broadcast_to(shape.own_lean(n), means.shape)
+            lean = np.broadcast_to(shape.own_lean(n), means.shape)
             allowed = (
-                skew.stretched(t, sign * skew.of_differences(array, array, own, own)[1], n) * se
+                skew.stretched(t, sign * skew.of_differences(array, array, lean, lean)[1], n) * se
             )
         else:
             allowed = t * se

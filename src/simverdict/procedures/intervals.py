@@ -67,8 +67,6 @@ def ratio_interval(ratios: ArrayLike, alpha: float = 0.05) -> Intervals:
     return Intervals(np.exp(mean), lower, upper, (upper - lower) / 2, se, t)
 
 
-# Skewness is clear beyond this many of its standard errors, as in 0.3% of normal samples.
-CLEAR = 3.3
 # With m equal outliers among n values, g² is about n/m. Fewer than this many tell too little.
 OUTLIERS = 2
 
@@ -144,12 +142,12 @@ class Shape:
 
     def clear(self, n: ArrayLike) -> Array:
         """Whether normal samples of `n` would seldom be so skewed."""
-        return np.abs(self._score(n)) > CLEAR
+        return np.abs(self._score(n)) > skew.EVIDENT
 
     def shared(self, n: ArrayLike) -> Array:
         """`(..., 1)`: whether the systems together show a skewness that each alone might hide."""
         score = self._score(n)
-        return np.abs(score.sum(axis=-1, keepdims=True)) > CLEAR * np.sqrt(score.shape[-1])
+        return np.abs(score.sum(axis=-1, keepdims=True)) > skew.EVIDENT * np.sqrt(score.shape[-1])
 
     def _score(self, n: ArrayLike) -> Array:
         return np.where(self.binary, 0, skew.score(self.skewness, n))

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from simverdict.procedures._numeric import Array, quotient
 
-# A sample's skewness counts beyond this many standard errors, as in about 1% of normal samples.
-EVIDENT = 3.0
+# A sample's skewness counts beyond this many standard errors, as in 0.3% of normal samples.
+EVIDENT = 3.3
 # Up to this size a sample is taken to show a third of its skewness, and a larger one to show more.
 SMALL = 50
 # Output of one sign is taken as lognormal if its coefficient of variation is above the first of

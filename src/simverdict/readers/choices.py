@@ -77,6 +77,7 @@ class Purpose:
     one_system: bool = False  # whether a single system is enough
     every_row: bool = False  # whether a run's rows are wanted, even if the file has final values
     vet: Callable[[Results], None] = lambda results: None  # tries a reading before it is suggested
+    exact: tuple[str, ...] = ()  # the systems for which one value is enough
 
 
 class UnsettledError(InputError):

@@ -109,7 +109,7 @@ def gather(parts: Sequence[Part], choices: Choices, purpose: Purpose, log: Log) 
         return _summarised(parts, samples, choices, purpose)
     samples = without_missing(samples, parts, purpose, log)
     if not any(part.reduced for part in parts):
-        _check_sizes(samples)
+        _check_sizes([own for own in samples if own.name not in purpose.exact], len(samples))
     numbered = all(part.numbered for part in parts)
     samples = _counted_once(samples, not (choices.independent or numbered), log)
     if not choices.independent and (sign := next((p.sign for p in parts if p.sign), None)):
@@ -243,9 +243,9 @@ def _check_systems(
     )
 
 
-def _check_sizes(samples: list[Sample]) -> None:
+def _check_sizes(samples: list[Sample], systems: int) -> None:
     if single := [sample.name for sample in samples if len(sample.values) == 1]:
-        who = "each system" if len(single) == len(samples) else f"system {listing(single, 8)}"
+        who = "each system" if len(single) == systems else f"system {listing(single, 8)}"
         raise InputError(
             f"{who} has only one value, and a variance needs at least two replications; add "
             "more, give columns n, mean and sd if these are means, or check the labels and --system"

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +54,9 @@ def _leans(data: Floats, best: str) -> Floats:
 
 
 def _kn_start(pilot: Floats, given: Settings, best: str, update: bool) -> KimNelson:
-    care = {"lean": _leans(pilot, best), "lent": _lent(pilot, given)} if "careful" in given else {}
+    care: dict[str, Any] = (
+        {"lean": _leans(pilot, best), "lent": _lent(pilot, given)} if "careful" in given else {}
+    )
     zone = given["delta"], given["pstar"]
     return procedures.kim_nelson(pilot, *zone, best=best, update=update, **care)
 
