@@ -34,7 +34,9 @@ class FlowLine:
             stop = max(wanted[short].max(), start + _CELLS // 8 // len(short))
             each = (many_designs.services(j, self.seed) for j in range(start, stop))
             work = np.stack(list(each), axis=-1)
-            for part in np.array_split(short, -(-len(short) * (stop - start) // _CELLS)):
+            for part in np.array_split(
+                short, min(-(-len(short) * (stop - start) // _CELLS), len(short))
+            ):
                 for i, row in zip(
                     part, many_designs.throughput(self.rows[part], work), strict=True
                 ):

@@ -42,6 +42,7 @@ def test_few_answers_are_guaranteed_and_wrong(asked, repeats, allowed):
 def test_a_constant_blocks_only_a_verdict_that_it_could_change():
     far, near = (compare({"old": [old] * 4, "new": NEW}, best="min") for old in (9, 3.45))
     assert far.guaranteed and far.could_be_best == ["new"]
+    assert "'old' never varied" in far.to_dict()["guarantee"]
     assert withheld(near) == {"constant": ["old"]}
     assert "--exact 'old'" in near.to_dict()["guarantee"] and "--where" not in str(near)
     assert withheld(compare({"a": [5] * 4, "b": [7] * 4})) == {"constant": ["a", "b"]}
@@ -128,7 +129,7 @@ def test_a_study_with_a_constant_system_needs_fewer_runs_if_that_is_exact(write,
 def test_a_study_with_bounds(write, run):
     result = run(write(SOURCE, systems=SYSTEMS, procedure=ZONE, bounds=[0, 6])).result
     assert (result["procedure"], result["best"], result["guaranteed"]) == (
-        "envelope",
+        "race",
         "fixed",
         True,
     )
@@ -141,6 +142,8 @@ def test_a_spent_budget_s_bound_is_no_wider_than_an_equal_split_s(study):
         values = RNG(seed).normal(np.linspace(0, 1, 5)[:, None], 2, (5, 200))
         equal = compare(dict(enumerate(values[:, :100])), delta=0.02, block="row").to_dict()
         assert study(values, settings).to_dict()["shortfall"] <= equal["plan"]["shortfall"]
+    wins = 1.0 * (RNG(1).random((3, 200)) < [[0.2], [0.4], [0.8]])
+    assert study(wins, settings | {"delta": 0.1, "budget": 200}).guaranteed
 
 
 def test_a_pilot_of_0s_and_1s_may_turn_out_to_be_a_count(study):

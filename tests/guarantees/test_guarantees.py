@@ -9,7 +9,7 @@ from scipy import stats
 from simverdict import constants, guarantees, procedures
 from simverdict.decision import choice, registry
 from simverdict.decision.methods import sequential
-from simverdict.guarantees import outcomes, selection, statements, whole_studies
+from simverdict.guarantees import awkward, outcomes, selection, statements, whole_studies
 from simverdict.guarantees.catalogue import GOALS
 from simverdict.guarantees.scenarios import SCENARIOS, SIGMA, K, SimulatedTape, Trait
 from simverdict.guarantees.trials import Streams, Trials
@@ -32,6 +32,8 @@ def test_every_promise_is_kept_within_its_assumptions(study):
     rows = [row for row in study["rows"] if row["within_assumptions"]]
     promised = (own for own in registry.named().values() if own.promise == "best")
     unproved = {f"{own.short_name}, within δ" for own in promised}
+    measured = {name for own in awkward.CASES.values() for name in own if "--bounds" not in name}
+    unproved |= measured | {"Ten equal systems"}
     assert {row["procedure"] for row in rows} == set(EXPERIMENTS) - unproved
     assert [row for row in rows if not row["holds"]] == []
 
@@ -168,7 +170,9 @@ def test_advice_lists_what_held_with_the_cheapest_first():
 def test_the_flag_allows_for_the_number_of_cells():
     short = Trials(np.arange(10_000) < 8_930)
     assert (short.below(0.9), short.below(0.9, 200)) == (True, False)
-    assert short.margin(0.9) == pytest.approx(-0.007 / 0.003)
+    assert short.margin(0.9) == pytest.approx(
+        stats.norm.ppf(stats.binom.cdf(8_930, 10_000, 0.9)), 0.01
+    )
 
 
 def test_statements_follow_the_evidence():

@@ -121,6 +121,8 @@ def answer(
     names = dict(zip(map(str.casefold, choices.value), results.measures, strict=False))
     targets = [replace(own, measure=names[own.measure.casefold()]) for own in question.targets]
     measures = list(results.measures)
+    if measures == [""] and any(question.bounds):
+        raise InputError("the measure has no name, so give --bounds without one, as in 0:60")
     bounds = {
         name and measures[find(name, measures, "--bounds", "measure")]: own
         for name, own in question.bounds.items()

@@ -61,6 +61,7 @@ TABLE: Mapping[str, Sequence[Rule]] = {
     "time_budget":         (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "bounded":             (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "binomial":            (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
+    "variance_lent":       (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "approximate":         (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "few_replications":    (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),
     "steady_state":        (NOTE,     NOTE,     NOTE,     NOTE,     NOTE),

@@ -100,6 +100,7 @@ procedures:
     promise: within_delta
     variances: any
     crn: true
+    takes_bounds: true
   auto: # `decision.choice` puts one of the four above in its place
     short_name: Chosen rule
     label: The automatic choice

@@ -85,8 +85,12 @@ def caveats(case: Case, found: list[Finding]) -> list[Finding]:
     compared = case.procedure.goal in ("screen", "select")
     if not (free := [own for own in used if not own.bounds and (compared or not own.binary)]):
         return notes
+    for own in free if not question.accuracy else ():
+        if lent := own.where(np.greater(own.shape.lent, 0)):
+            notes.append(Finding("variance_lent", lent, own.name))
     skewed = any(own.shape.lean(own.summary).any() for own in free)
     if skewed or {"not_normal", "pilot_not_normal"} & {own.code for own in found}:
         notes.append(Finding("approximate", numbers={"skewed": skewed}))
+    unbounded = free[0].name if question.bounds else ""
     fewest = min(int(own.summary.n[~own.exact].min()) for own in free)
-    return [*notes, Finding("few_replications", numbers={"replications": fewest})]
+    return [*notes, Finding("few_replications", [], unbounded, {"replications": fewest})]

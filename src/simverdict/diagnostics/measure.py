@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -110,7 +111,11 @@ class Measure:
     def binary(self) -> bool:
         """Whether every replication of every system is 0 or 1."""
         results = self.results
-        return not (results.summarised or results.series) and all(map(is_binary, results.values))
+        if results.summarised or results.series:
+            return False
+        # An exact baseline may be any share, unless its replications are to be paired.
+        aside = self.exact & (self.means >= 0) & (self.means <= 1) & (not self.paired)
+        return not aside.all() and all(map(is_binary, compress(results.values, ~aside)))
 
     @property
     def is_share(self) -> bool:
@@ -131,5 +136,5 @@ class Measure:
             lent,
             self.exact,
             self.bounds,
-            None if self.results.summarised else self.results.values,
+            () if self.results.summarised else self.results.values,
         )

@@ -34,6 +34,7 @@ class Allowances:
     # Paired, (..., k, k): the standard errors of the differences, and W for j ahead of i.
     _pairs: tuple[Array, Array] | None = None
     _join: Callable[[Array, Array], Array] = np.hypot
+    _skewed: Array | bool = False
 
     @classmethod
     def of(
@@ -55,7 +56,8 @@ class Allowances:
             t = np.maximum(t_critical(summary.own_df("subset selection"), tail), 0)
             down, up = sides(summary, shape, tail) if shape else (t * summary.se,) * 2
             own = (down, up) if sign > 0 else (up, down)
-            return cls(summary, means, t, own, None, np.add if bounded else np.hypot)
+            skewed = shape is not None and (shape.lean(summary) != 0) & (summary.variance > 0)
+            return cls(summary, means, t, own, None, np.add if bounded else np.hypot, skewed)
         array, tail = check.blocks(data), alpha / (k - 1)
         n, lent = array.shape[-1], np.broadcast_to(shape.lent if shape else 0, means.shape)
         se = np.sqrt((difference_variances(array) + lent[..., None] + lent[..., None, :]) / n)
@@ -77,10 +79,12 @@ class Allowances:
 
     @cached_property
     def cautious(self) -> Summary:
-        """The independent systems, with variances whose t intervals reach their longer sides."""
+        """The independent systems, with their variances raised as their sides are lengthened."""
         assert self._sides
         se = quotient(np.maximum(*self._sides), self.critical)
         longer = np.isfinite(se) & (se > (1 + 1e-9) * self.summary.se)
+        # Most of a skewed side allows for the mean, and the variance needs only its root.
+        se = np.where(self._skewed, np.sqrt(se * self.summary.se), se)
         variance = np.where(longer, se**2 * self.summary.n, self.summary.variance)
         return replace(self.summary, variance=variance)
 

@@ -28,7 +28,8 @@ def choose_procedure(
 ) -> Choice:
     """The procedure for selecting the best of k systems; see docs/methods-sequential.md."""
     if bounded:
-        return Choice("envelope", "for output with known bounds it needs no normality")
+        name = "race" if crn or k <= MOST_INDEPENDENT else "envelope"
+        return Choice(name, "for output with known bounds it needs no normality")
     if crn and k > MOST_PAIRED:
         return Choice("race", f"it gains from common random numbers among {k:,} systems")
     if crn:

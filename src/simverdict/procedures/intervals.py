@@ -89,7 +89,7 @@ class Shape:
         Whether it is known to be deterministic.
     bounds, samples
         The range that it cannot leave, if that is known. With the samples its limits are for
-        their sizes, and without them they hold at every size at once.
+        their sizes, as they are with none, `()`. With None they hold at every size at once.
     """
 
     skewness: Array | float = 0.0
@@ -213,8 +213,11 @@ def _any(*arrays: Array) -> bool:
 def _within_bounds(summary: Summary, shape: Shape, tail: Array | float) -> list[Array]:
     assert shape.bounds
     low, high = shape.bounds
-    if shape.samples is None:
-        half = bounded.anytime_width(summary.n, summary.variance, high - low, tail)
+    if shape.samples is None or not len(shape.samples):
+        own = np.divide(tail, 1 if shape.samples is None else 2)
+        half = bounded.anytime_width(summary.n, summary.variance, high - low, own)
+        if shape.samples is not None:  # Hoeffding's limit is the narrower for few replications.
+            half = np.minimum(half, (high - low) * np.sqrt(-np.log(own) / (2 * summary.n)))
         room = (summary.mean - low, high - summary.mean)
         return [np.minimum(half, own) for own in room]
     found, tails = np.empty((2, summary.k)), np.broadcast_to(tail, summary.k)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simverdict.procedures import skew
+from simverdict.procedures import bounded, skew
 from simverdict.procedures._numeric import Array, quotient, t_critical
 from simverdict.procedures.anytime import boundary
 from simverdict.procedures.check import direction, positive, probability
@@ -43,7 +43,7 @@ class Race:
     _tail: float
     _pilot: int
     _sign: int
-    _lent: Array
+    _shape: Shape
 
     @property
     def shortfall(self) -> float:
@@ -73,30 +73,60 @@ class Race:
         keep, threat = self.keep.copy(), np.zeros(len(n))
         for size in np.unique(n[keep]).tolist():
             systems = np.flatnonzero(self.keep & (n == size))
-            eta = boundary(size, self._tail, self._pilot)
-            ahead = self._ahead(samples, leaders, systems, size, eta)
+            ahead = self._ahead(samples, leaders, systems, size, self._tail)
             keep[systems], threat[systems] = (ahead >= 0).all(axis=0), ahead[0]
         keep[leaders[0]], threat[leaders[0]] = True, 0
         return replace(self, n=n, keep=keep, best=int(leaders[0]), threat=threat * keep)
 
-    def _ahead(self, samples: Samples, leaders: Array, systems: Array, n: int, t: Array) -> Array:
-        """Return how far each system may be ahead of each leader, by their first n values."""
+    def _ahead(
+        self,
+        samples: Samples,
+        leaders: Array,
+        systems: Array,
+        n: int,
+        tail: float,
+        once: bool = False,
+    ) -> Array:
+        """Return how far each system may be ahead of each leader, by their first n values.
+
+        The limits hold at every n, or for a look that is taken only `once`.
+        """
         a, b = (self._sign * _rows(samples, own, n) for own in (leaders, systems))
         variance, lean = skew.of_differences(a, b, *(Shape.of(x).own_lean(n) for x in (a, b)))
-        se = np.sqrt((variance + self._lent[leaders, None] + self._lent[systems]) / n)
-        lead = (a - a[0]).mean(axis=1)[:, None] - (b - a[0]).mean(axis=1)
-        return quotient(se, 1 / skew.stretched(t, -lean, n)) - lead
+        lead, shape = (a - a[0]).mean(axis=1)[:, None] - (b - a[0]).mean(axis=1), self._shape
+        lent, exact = (np.broadcast_to(own, len(self.n)) for own in (shape.lent, shape.exact))
+        if not shape.bounds:
+            t = t_critical(n - 1, tail) if once else boundary(n, tail, self._pilot)
+            se = np.sqrt((variance + lent[leaders, None] + lent[systems]) / n)
+            return quotient(se, 1 / skew.stretched(t, -lean, n)) - lead
+        span, varying = np.ptp(shape.bounds), 2 - exact[leaders, None].astype(int) - exact[systems]
+        if once:
+            return bounded.gaffke_distance(b - a[:, None], span, tail) * (varying > 0) - lead
+        width = np.maximum(varying, 1) * span
+        return bounded.anytime_width(n, variance / width**2, 1, tail) * width * (varying > 0) - lead
+
+    def likely(self, samples: Samples) -> Array:
+        """Return the sizes at which the race would end if the pilot were typical."""
+        rows = self._sign * _rows(samples, np.arange(len(self.n)), self._pilot)
+        gaps, eta = rows[self.best] - rows, boundary(64 * self._pilot, self._tail, self._pilot)
+        room = gaps.mean(axis=1) + self.delta
+        sizes = (eta * gaps.std(axis=1, ddof=1) / room) ** 2
+        if self._shape.bounds:
+            sizes += eta**2 * np.ptp(self._shape.bounds) / room
+        sizes = np.maximum(np.ceil(sizes) * (self.threat > self.delta), self.n)
+        sizes[self.best] = sizes.max()
+        return sizes
 
     def with_look(self, samples: Samples, size: int, alpha: float) -> "Race":
-        """Narrow the bound by one t test of each pair's first `size` values, at α in all.
+        """Narrow the bound by one test of each pair's first `size` values, at α in all.
 
         The size must not depend on the data.
         """
         systems = np.flatnonzero(self.keep & (self.n >= size))
         if self.best not in systems:
             return self
-        t, threat = t_critical(size - 1, alpha / (len(self.n) - 1)), self.threat.copy()
-        ahead = self._ahead(samples, np.array([self.best]), systems, size, t)[0]
+        tail, threat = alpha / (len(self.n) - 1), self.threat.copy()
+        ahead = self._ahead(samples, np.array([self.best]), systems, size, tail, once=True)[0]
         threat[systems] = np.minimum(threat[systems], ahead)
         return replace(self, threat=threat)
 
@@ -112,14 +142,14 @@ def race(
     alpha: float,
     *,
     best: str = "max",
-    lent: Array | float = 0.0,
+    shape: Shape | None = None,
 ) -> Race:
     """Start the race on the first `pilot` values of each system.
 
-    With probability at least 1 − α it ends within δ of the best, whatever the means. `lent` is a
-    variance to add to each system's own.
+    With probability at least 1 − α it ends within δ of the best, whatever the means. Of a `shape` it
+    uses the lent variances, the exact systems and the bounds.
     """
     k = len(samples)
     n, tail = np.full(k, pilot), probability("alpha", alpha) / (k - 1)
-    fixed = positive("delta", delta), tail, pilot, direction(best), np.broadcast_to(lent, k)
+    fixed = positive("delta", delta), tail, pilot, direction(best), shape or Shape()
     return Race(n, np.ones(k, dtype=bool), 0, np.zeros(k), *fixed).advance(samples, n)

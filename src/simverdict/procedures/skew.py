@@ -39,13 +39,15 @@ def seen(skewness: ArrayLike, n: ArrayLike, scores: Array, evident: float = EVID
 def implied(data: Array, skewness: Array, least: float = AGREEING[0]) -> Array:
     """Return the lean of `(..., n)` samples that have one sign and an sd near their mean.
 
-    Their `skewness` must agree, by pointing away from 0 by more than `least`.
+    Their `skewness` must agree, by pointing away from 0 by more than `least`. A large sample
+    shows its skewness, so it must show more.
     """
     one_sign = (data.min(axis=-1) >= 0) | (data.max(axis=-1) <= 0)
     mean, sd = data.mean(axis=-1), data.std(axis=-1, ddof=data.shape[-1] > 1)
     variation = quotient(sd, np.abs(mean))
     # A small sample understates this too.
     taken = np.minimum(variation * (1 + 2 / data.shape[-1]), VARIATION[1])
+    least = max(least, min(AGREEING[0] * (data.shape[-1] / 10) ** 0.5, 1))
     suspect = one_sign & (variation > VARIATION[0]) & (np.sign(mean) * skewness > least)
     return np.sign(mean) * (3 * taken + taken**3) * suspect
 

@@ -58,6 +58,9 @@ def estimates(view: View) -> Section:
     if any(row.get("further") for row in rows):
         columns["further"] = "further", fixed
     kinds = "; ".join(dict.fromkeys(_KINDS[row["kind"]] for row in rows))
+    if "bounds" in record and not record["precision"]["quantile"]:
+        free = "for a measure with bounds, limits that hold whatever its distribution"
+        kinds = f"{free}; otherwise {kinds}" if "measures" in record else free
     if any(row["runs"] == 1 for row in record.get("series", [])):
         kinds = "batch means for one long run, adjusted for their correlation and skewness"
     elif "series" in record:

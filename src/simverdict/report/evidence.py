@@ -124,6 +124,8 @@ def metamodel_picture(study: Any, result: Record) -> Picture:
 def _replications(view: View) -> Section:
     plan, rows = view.record["plan"], view.best_first(view.record["replications"])
     second = "Rinott's procedure (h" if plan["procedure"] == "nsgs" else "a paired second stage (t"
+    if any(own["code"] == "bounded" for own in view.record.get("findings", ())):
+        second = "Hoeffding's sample size (h"
     columns: Columns = {**_SYSTEM, "made": ("n", fixed), "needed": ("total", fixed)}
     return Section(
         "replications",

@@ -81,7 +81,7 @@ def _check_stated(study: Study, procedure: Procedure) -> None:
     if study.bounds and not procedure.takes_bounds and len(study.systems) > 1:
         raise InputError(
             f"bounds: {procedure.name} assumes normal observations, and cannot use them; leave "
-            "procedure.name out, or use envelope or precision"
+            "procedure.name out, or use race, envelope or precision"
         )
 
 

@@ -8,10 +8,9 @@ from simverdict.decision.answer import Sizes
 from simverdict.decision.case import Case
 from simverdict.decision.method import Fetch, Method, Outcome, Selected, stored
 from simverdict.decision.methods.selection import outcome
+from simverdict.diagnostics.variation import lent_variance
+from simverdict.procedures import Shape
 from simverdict.procedures.race import FOR_EQUAL_SPLIT, Samples
-
-# A pilot that is too small to give a limit would project an endless run.
-_MOST_GROWTH = 1000
 
 
 def _kept(case: Case) -> float:
@@ -19,57 +18,64 @@ def _kept(case: Case) -> float:
     return FOR_EQUAL_SPLIT * (1 - case.settings["pstar"]) * ("budget" in case.settings)
 
 
-def _start(case: Case, samples: Samples) -> procedures.Race:
-    given, lent = case.settings, case.pilot.shape.lent / case.batch
+def _shape(case: Case, bounds: tuple[float, float] | None) -> Shape:
+    summary, constant = case.pilot.observed, case.pilot.constant
+    lent = lent_variance(summary.variance, constant, constant & ~case.exact)
+    return Shape(lent=lent, exact=case.exact, bounds=bounds)
+
+
+def _start(case: Case, samples: Samples, bounds: tuple[float, float] | None) -> procedures.Race:
+    given = case.settings
     zone = given["delta"], 1 - given["pstar"] - _kept(case)
-    return procedures.race(samples, given["pilot"], *zone, best=case.direction, lent=lent)
+    shape = _shape(case, bounds)
+    return procedures.race(samples, given["pilot"], *zone, best=case.direction, shape=shape)
 
 
-def _run(case: Case, fetch: Fetch) -> tuple[procedures.Race, bool]:
-    """Return the last state, and whether it ended before its budget."""
+def _run(case: Case, fetch: Fetch) -> procedures.Race:
+    """Return the state when the race has ended, or its budget is spent."""
 
     def observations(sizes: list[int]) -> list[np.ndarray]:
         found = fetch(sizes, sizes)
         return list(found if case.batch == 1 else map(case.observations, found))
 
     samples = observations([case.pilot_size] * len(case.names))
-    state, spent = _start(case, samples), False
+    state, spent = _start(case, samples, bounds := case.settings.get("bounds")), False
     while not (state.done or spent):
         wanted = state.wanted * case.batch
         sizes = budget.approach(case, fetch, wanted, state.n * case.batch)
         samples, spent = observations(sizes.tolist()), bool((sizes < wanted).any())
+        # What began with 0s and 1s may turn out to be a count, and the race then starts again.
+        if bounds and "until_exceeded" in case.settings:
+            seen = np.concatenate(
+                [own[:n] for own, n in zip(samples, sizes // case.batch, strict=True)]
+            )
+            if not 0 <= seen.min() <= seen.max() <= 1:
+                state = _start(case, samples, bounds := None)
         state = state.advance(samples, sizes // case.batch)
-    if state.done:
-        return state, True
-    return state.with_look(samples, budget.equal_share(case), _kept(case)), False
+    return state if state.done else state.with_look(samples, budget.equal_share(case), _kept(case))
 
 
 def _decide(case: Case) -> Outcome:
-    state, done = _run(case, stored(case))
+    state = _run(case, stored(case))
     found = Selected(
         np.array([state.best]),
         state.n,
         case.means,
         remaining=state.keep,
-        done=done,
+        done=state.done,
         shortfall=np.array(state.shortfall),
     )
     return outcome(case, found)
 
 
 def _plan(case: Case) -> Sizes:
-    """The likely sizes are those at which each pair would be settled if the pilot were typical."""
-    given, pilot = case.settings, case.observations(case.matrix)
-    state = _start(case, pilot)
-    lead = case.sign * (pilot[state.best] - pilot).mean(axis=1)
-    room, goes_on = lead + given["delta"], state.threat > given["delta"]
-    growth = np.where(goes_on, np.minimum((state.threat + lead) / room, _MOST_GROWTH) ** 2, 1)
-    growth[state.best] = growth.max()
-    return Sizes(case.pilot_size, kind="at least", likely=np.ceil(case.pilot_size * growth))
+    pilot = case.observations(case.matrix)
+    likely = _start(case, pilot, case.settings.get("bounds")).likely(pilot)
+    return Sizes(case.pilot_size, kind="at least", likely=likely * case.batch)
 
 
 RACE = Method(
     _decide,
     _plan,
-    lambda case, fetch: (_run(case, fetch)[0].n * case.batch).tolist(),
+    lambda case, fetch: (_run(case, fetch).n * case.batch).tolist(),
 )

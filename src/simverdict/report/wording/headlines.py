@@ -20,7 +20,14 @@ from simverdict.report.wording.messages import Context, message
 from simverdict.words import amounts, in_prose, listed, percent, sentence
 
 MOST_SHARES = 6
-_CAVEATS = ("bounded", "binomial", "approximate", "few_replications", "steady_state")
+_CAVEATS = (
+    "bounded",
+    "binomial",
+    "variance_lent",
+    "approximate",
+    "few_replications",
+    "steady_state",
+)
 _VARIANCES = {
     "any": "with any variances",
     "common": "with a common variance",
@@ -64,7 +71,9 @@ def _level(answer: Answer) -> str:
 
 
 def assumes_normality(answer: Answer) -> bool:
-    return not (answer.finding("bounded") or answer.finding("binomial"))
+    """Whether any measure that the verdict uses has neither bounds nor outcomes of 0 and 1."""
+    free = answer.finding("bounded") or answer.finding("binomial")
+    return not free or answer.finding("few_replications") is not None
 
 
 def _assumes(answer: Answer) -> str:

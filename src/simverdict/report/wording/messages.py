@@ -13,7 +13,7 @@ from simverdict.decision.policy import RefusedError
 from simverdict.errors import InputError
 from simverdict.question import Question
 from simverdict.results import Finding, Results
-from simverdict.words import ONE_RUN, SEED_FIX, in_prose, listed, percent, quoted
+from simverdict.words import ONE_RUN, SEED_FIX, in_prose, listed, percent, quoted, sentence
 
 _MOST_SETS = 10
 _TOO_SHORT = {
@@ -281,18 +281,20 @@ def _few_replications(found: Finding, about: Context) -> str:
     return (
         f"With as few as {n:,} runs of a system, events rarer than about 1 in "
         f"{max(round(n / 3), 2):,} may be unseen. If one could be costly, give "
-        f"{_flag('bounds', about)}."
+        f"{_flag('bounds', about)}{f' for {found.measure}' * bool(found.measure)}."
     )
 
 
 def _approximate(found: Finding, about: Context) -> str:
-    what = "is skewed" if found.numbers["skewed"] else "does not look normal"
+    what = "may be skewed" if found.numbers["skewed"] else "does not look normal"
     return f"The output {what}, so the level is approximate."
 
 
 def _bounded(found: Finding, about: Context) -> str:
     low, high = (in_prose(found.numbers[end]) for end in ("low", "high"))
-    return f"This holds for any distribution of {found.measure or 'values'} from {low} to {high}."
+    what = f"any distribution of {found.measure or 'values'} from {low} to {high}"
+    compared = not (about.from_study or about.question.accuracy or about.question.targets)
+    return f"This allows for {what}.{' The tables of differences do not.' * compared}"
 
 
 MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
@@ -367,6 +369,10 @@ MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
     ),
     "bounded": _bounded,
     "binomial": lambda *_: "The outcomes are taken as 0 or 1, so no normality is assumed.",
+    "variance_lent": lambda found, about: sentence(
+        f"{_values(found, about)} never varied, and are taken to vary no more than the other "
+        "systems' do; a costly event that has not happened would undo that"
+    ),
     "approximate": _approximate,
     "few_replications": _few_replications,
     "steady_state": lambda found, _: (

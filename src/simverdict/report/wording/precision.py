@@ -46,6 +46,8 @@ def _advice(verdict: Estimates, answer: Answer, about: Context) -> str:
             needed = f"{verdict.needed_for_quantile:,} replications"
             needed = "longer runs" if answer.results.series else needed
             return f"An interval with two finite ends needs {needed}."
+        if len(answer.question.exact) == len(answer.results.names):
+            return ""
         if about.from_study:
             return "With procedure precision, the runs go on until it is as narrow as you ask."
         return (
