@@ -58,7 +58,7 @@ def test_within_delta_is_promised_only_where_it_is_proved(study, name):
 @pytest.mark.parametrize("name", [*PROVED, "nsgs", "kn", "kn++", "auto"])
 @pytest.mark.parametrize("budget", [100, 203])
 def test_a_spent_budget_gives_a_bound_and_an_ample_one_changes_nothing(study, name, budget):
-    run = study(normal(), procedure(name, budget=budget))
+    run = study(normal(), procedure(name, budget=budget, delta=0.1 if name == "auto" else 0.25))
     record = run.to_dict()
     assert budget - 15 < record["total_replications"] <= budget
     assert not run.guaranteed and record["budget"]["spent"] and record["shortfall"] > 0.2
@@ -153,7 +153,7 @@ def test_a_bound_within_delta_is_pointed_out_and_is_not_the_guarantee(study):
 
 @pytest.mark.parametrize("k", [5, 40])
 def test_a_spent_budget_names_the_cheaper_procedure(study, k):
-    run = study(normal(0, np.zeros(k)), {"name": "auto", **ZONE, "budget": 30 * k})
+    run = study(normal(0, np.zeros(k)), {"name": "auto", **ZONE, "delta": 0.1, "budget": 30 * k})
     cheaper = findings(run, "withheld")["budget_spent"]["numbers"]["cheaper"]
     assert cheaper == ("kn++" if k == 5 else None)
 

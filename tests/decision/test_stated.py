@@ -95,7 +95,7 @@ def test_bounds_in_any_form(bounds):
         ({"bounds": (5, 1)}, "the least and the greatest"),
         ({"bounds": "0:inf"}, "both finite"),
         ({"bounds": 7}, "the least and the greatest"),
-        ({"bounds": {"cost": (0, 9)}}, "cost"),
+        ({"bounds": {"cost": (0, 9)}}, "has no name"),
         ({"exact": "new"}, "vary, though --exact"),
         ({"exact": "olf"}, "olf"),
     ],

@@ -234,9 +234,9 @@ goal = _goal("Bound the shortfall when a budget runs out", PSTAR)
 goal["Envelope, at a budget"] = NORMAL, Subsampled(_envelope_bound, 5)
 
 goal = _goal("Run a whole study that selects the best", PSTAR, only=(*SHAPES, "crn_outlier"))
-goal["No procedure named"] = _whole(whole_studies.selection(choice.UNNAMED), 25)
-goal["Race"] = _whole(whole_studies.selection("race"), 100)
-goal["Race, at a budget"] = _whole(whole_studies.selection("race", budget=BUDGET), 100)
+goal["No procedure named"] = _whole(whole_studies.selection(choice.UNNAMED), 40)
+goal["Race"] = _whole(whole_studies.selection("race"), 160)
+goal["Race, at a budget"] = _whole(whole_studies.selection("race", budget=BUDGET), 160)
 goal["KN, at a budget"] = _whole(whole_studies.selection("kn", budget=BUDGET), 100)
 goal["KN++, at a budget"] = _whole(whole_studies.selection("kn++", budget=BUDGET), 100)
 
@@ -292,7 +292,7 @@ goal = _goal("Estimate a probability", CONFIDENCE, only=SHAPES)
 goal["Clopper–Pearson"] = ANY, others.share
 
 goal = _goal("Run until a mean is precise", CONFIDENCE, only=SHAPES)
-goal["Precision, mean"] = _whole(whole_studies.precise_mean, 25, NORMAL)
+goal["Precision, mean"] = _whole(whole_studies.precise_mean, 40, NORMAL)
 
 goal = _goal("Run until a probability is precise", CONFIDENCE, only=SHAPES[:1])
 goal["Precision, probability"] = _whole(whole_studies.precise_share, 40, ANY)

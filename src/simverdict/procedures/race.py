@@ -146,8 +146,8 @@ def race(
 ) -> Race:
     """Start the race on the first `pilot` values of each system.
 
-    With probability at least 1 − α it ends within δ of the best, whatever the means. Of a `shape` it
-    uses the lent variances, the exact systems and the bounds.
+    With probability at least 1 − α it ends within δ of the best, whatever the means. Of a `shape`
+    it uses the lent variances, the exact systems and the bounds.
     """
     k = len(samples)
     n, tail = np.full(k, pilot), probability("alpha", alpha) / (k - 1)
