@@ -10,6 +10,16 @@ ONE_RUN = (
     "give --series to analyse each system's rows as one long run, or --independent if each row "
     "really is a separate replication"
 )
+# Why a verdict of an audit is counted apart, by the evidence that it rests on.
+APART = {
+    "reconstruction": (
+        "This rests on a reconstructed model, so it counts neither for nor against the paper."
+    ),
+    "extension": (
+        "This rests on a criterion that the paper does not state, so it counts neither for nor "
+        "against the paper."
+    ),
+}
 SEED_FIX = {
     "python": "Draw everything from the function's rng, or take seed in place of rng and hand it "
     "on, as in salabim.Environment(random_seed=seed), ciw.seed(seed) or mesa.Model(rng=seed)",

@@ -9,17 +9,9 @@ from simverdict.audit.experiments import Detection, Simulation
 from simverdict.audit.sheet import Sheet
 from simverdict.audit.verdicts import Row
 from simverdict.errors import naming
+from simverdict.words import APART
 
 _GIVEN = "It is taken as given: nothing in the paper's file regenerates it."
-APART = {
-    "reconstruction": (
-        "This rests on a reconstructed model, so it counts neither for nor against the paper."
-    ),
-    "extension": (
-        "This rests on a criterion that the paper does not state, so it counts neither for nor "
-        "against the paper."
-    ),
-}
 _TRIVIAL = {
     "recomputed": "This is simple arithmetic on exact numbers, so it is counted separately.",
     "simulated": "It never varies, so it is counted separately.",

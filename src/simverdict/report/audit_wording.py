@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from simverdict.audit.findings import APART as APART
 from simverdict.report.audit_data import Finding, Findings, PaperFindings, Row
 from simverdict.study.paper_tables import NO_STAR
+from simverdict.words import APART as APART
 from simverdict.words import fixed, listed, number
 
 # For each tier of findings: its heading, and its noun in the singular and the plural.
