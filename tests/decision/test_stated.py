@@ -152,3 +152,11 @@ def test_a_pilot_of_0s_and_1s_may_turn_out_to_be_a_count(study):
     assert "binomial" in findings(study(np.minimum(values, 1), settings))
     values[:, :20] = np.minimum(values[:, :20], 1)
     assert (result := study(values, settings)).best == "s1" and "binomial" not in findings(result)
+
+
+def test_one_row_of_an_exact_system_gets_the_advice_that_many_get():
+    one, many = ({"old": [3.2] * runs, "new": NEW} for runs in (1, 8))
+    plans = [compare(own, exact="old", delta=0.05).to_dict()["plan"] for own in (one, many)]
+    assert plans[0]["further"] == plans[1]["further"] > 0
+    needs = [estimate(own, exact="old", absolute=0.05).further for own in (one, many)]
+    assert needs[0] == needs[1] > 0

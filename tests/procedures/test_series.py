@@ -67,7 +67,7 @@ def test_a_run_that_is_too_short_gets_no_limits():
     walks = pr.steady_state(autoregressive(8, (300, 2000), 1))
     assert not walks.enough.any()
     assert np.isinf(walks.upper).all()
-    assert pr.steady_state(waits(9, (500, 2000), 0.9)).enough.mean() < 0.07
+    assert pr.steady_state(waits(9, (500, 2000), 0.9)).enough.mean() < 0.02
     assert [pr.steady_state(np.arange(n)).reason for n in (1, 30, 500)] == [
         "few",
         "few",

@@ -62,8 +62,8 @@ def on_objective(case: Case, best: int) -> Reliance:
 
 def beyond_bounds(case: Case, reliances: list[Reliance]) -> list[Reliance]:
     """Leave out the measures with stated bounds, unless the model draws no random numbers."""
-    draws = case.results.draws is not False
-    return [own for own in reliances if not (draws and case.about(own.measure).bounds)]
+    each = ((own, case.about(own.measure)) for own in reliances)
+    return [own for own, measure in each if not (measure.bounds and measure.is_random)]
 
 
 def caveats(case: Case, found: list[Finding]) -> list[Finding]:

@@ -38,7 +38,8 @@ def diagnose(objective: Measure) -> Diagnosis:
             found += assumptions.pairing(objective)
             failed = [check.failure for check in checks if check.failure]
             free = objective.binary or objective.bounds
-            found += [] if free else failed
+            exact = set(objective.where(objective.exact))
+            found += [own for own in failed if not (free or exact.issuperset(own.systems))]
     # The values' own account of copies names every system, where a model's check names one.
     shown = {(own.code, own.measure) for own in found}
     known = [own for own in results.findings if (own.code, own.measure) not in shown]

@@ -120,7 +120,12 @@ class Measure:
     @property
     def is_share(self) -> bool:
         """Whether a constant 0 or 1 may be read as an event that has not happened yet."""
-        return self.binary and self.results.draws is not False
+        return self.binary and self.is_random
+
+    @property
+    def is_random(self) -> bool:
+        """False only if no system varies, and the model was seen to draw no random numbers."""
+        return self.results.draws is not False or not self.constant.all()
 
     @cached_property
     def shape(self) -> Shape:

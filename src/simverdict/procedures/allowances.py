@@ -86,7 +86,11 @@ class Allowances:
         # Most of a skewed side allows for the mean, and the variance needs only its root.
         se = np.where(self._skewed, np.sqrt(se * self.summary.se), se)
         variance = np.where(longer, se**2 * self.summary.n, self.summary.variance)
-        return replace(self.summary, variance=variance)
+        # A system with no variance must not set the degrees of freedom of the others.
+        n = np.where(variance > 0, self.summary.n, self.summary.n.max(axis=-1, keepdims=True))
+        return replace(
+            self.summary, n=n if np.any(n != self.summary.n) else self.summary.n, variance=variance
+        )
 
     def se(self, j: ArrayLike) -> Array:
         """`(..., k)`: the standard error of each mean less that of system `j` `(...)`."""

@@ -133,10 +133,10 @@ MOST_CORRELATION = 0.5  # between neighbours among the 64 batch means
 # A queue's mean rests on rare busy spells, and a short run that met none looks calm and precise.
 # Several runs count as a queue's if they are both this skewed and this persistent.
 QUEUE_SKEWNESS, QUEUE_CORRELATION = 0.5, 0.9
-# A series with skewness g and lag-1 correlation r needs r/(1 − r) observations for each spell.
+# A series with skewness g and lag-1 correlation r needs r³/(1 − r) observations for each spell.
 # It must hold this many spells for each unit of g², and from g = 1 on at least FEWEST_SPELLS.
 # Both numbers were fitted by simulation on M/M/1 queues, with and without breakdowns.
-SPELLS, FEWEST_SPELLS = 10, 100
+SPELLS, FEWEST_SPELLS = 10, 140
 # Each of several runs must last this many integrated autocorrelation times, summed until `FADED`.
 MEMORIES, FADED = 6, 0.05
 # A slope through the batch means is a trend if a steady run shows one so steep this seldom.
@@ -282,7 +282,7 @@ def _needed_for_spells(series: Array, warmup: Array, given: int) -> Array:
             float(skewness(series[at][start:])) ** 2,
             _lag_one(series[at][start:], 1 - 1 / n),
         )
-        needed[at] = start + max(FEWEST_SPELLS * min(squared, 1), SPELLS * squared) * r / (1 - r)
+        needed[at] = start + max(FEWEST_SPELLS * min(squared, 1), SPELLS * squared) * r**3 / (1 - r)
     return needed
 
 

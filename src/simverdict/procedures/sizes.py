@@ -317,5 +317,6 @@ def follow_up(
         second = rounded(required[..., None] * go_on, n0, t)
     else:
         second = rinott_size(allowed.cautious, delta, 1 - half)
+        go_on = go_on & (allowed.cautious.variance > 0)
     n = np.where(go_on, second.n, summary.n)
     return FollowUp(n, second.required, second.critical, keep, leader, shortfall, settled)

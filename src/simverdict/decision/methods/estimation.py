@@ -68,6 +68,8 @@ def _projection(case: Case, i: int, row: Row, error: _Error) -> Row:
     run = case.runs[i] if case.runs and case.runs[i].single else None
     if run and run.reason:
         return {"further": math.ceil(row["n"] * (run.growth - 1)), "projected": False}
+    if error and case.exact[i]:
+        return {"further": 0, "projected": True}
     if not error or row["n"] == 1:
         return {}
     half = max(row["upper"] - row["estimate"], row["estimate"] - row["lower"])

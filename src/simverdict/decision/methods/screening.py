@@ -54,7 +54,13 @@ def _unpooled(case: Case, control: int | None) -> Tables:
 
 def _further(case: Case, plan: procedures.FollowUp, delta: float) -> Tables:
     made = case.summary.n
-    columns = {"n": made, "total": plan.n, "further": plan.n - made, "contender": plan.keep}
+    padding = (made - case.results.n) * case.exact
+    columns = {
+        "n": made - padding,
+        "total": plan.n - padding,
+        "further": plan.n - made,
+        "contender": plan.keep,
+    }
     record = {
         "procedure": "nelson_matejcik" if case.paired else "nsgs",
         "further": int((plan.n - made).sum()),
