@@ -22,8 +22,8 @@ def designs(total: int) -> np.ndarray:
 def throughput(rows: np.ndarray, work: np.ndarray) -> np.ndarray:
     """Return the `(designs, replications)` output, from `(jobs, 3, replications)` unit services."""
     k, n, depth = len(rows), work.shape[-1], rows[:, 3:].max() + 1
-    times, every = (1 / rows[:, :3].T[..., None]).astype(np.float32), np.arange(k)
-    first, past = np.zeros((k, n), np.float32), np.zeros((2, depth, k, n), np.float32)
+    times, every = (1 / rows[:, :3].T[..., None]), np.arange(k)
+    first, past = np.zeros((k, n)), np.zeros((2, depth, k, n))
     for job, (a, b, c) in enumerate(work):
         now, before = job % depth, (job - 1) % depth
         room = [past[i, (job - rows[:, 3 + i]) % depth, every] for i in range(2)]
@@ -32,12 +32,12 @@ def throughput(rows: np.ndarray, work: np.ndarray) -> np.ndarray:
         past[1, now] = np.maximum(past[0, now], past[1, before]) + c * times[2]
         if job == WARMUP - 1:
             start = past[1, now].copy()
-    return JOBS / (past[1, now] - start).astype(float)
+    return JOBS / (past[1, now] - start)
 
 
 def services(replication: int, seed: int) -> np.ndarray:
     rng = np.random.default_rng([seed, replication])
-    return rng.standard_exponential((WARMUP + JOBS, 3), dtype=np.float32)
+    return rng.standard_exponential((WARMUP + JOBS, 3))
 
 
 def clinic(rng: np.random.Generator, n: int) -> np.ndarray:

@@ -160,3 +160,10 @@ def test_one_row_of_an_exact_system_gets_the_advice_that_many_get():
     assert plans[0]["further"] == plans[1]["further"] > 0
     needs = [estimate(own, exact="old", absolute=0.05).further for own in (one, many)]
     assert needs[0] == needs[1] > 0
+
+
+def test_the_race_goes_on_until_a_difference_that_never_showed_could_not_matter(study):
+    values = np.tile(RNG(1).normal(0, 1, 9000), (2, 1))
+    values[1, 30::40] += 20
+    result = study(values, {"name": "race", **ZONE, "pilot": 20}, paired=True)
+    assert (result.best, result.guaranteed) == ("s1", True)

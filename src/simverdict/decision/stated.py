@@ -35,7 +35,9 @@ def _could_change(case: Case, best: int) -> Floats:
     everyone, promise = np.ones(len(case.names), dtype=bool), case.procedure.promise
     if case.constant.all() or (case.summary.n < 2).any():
         return everyone
-    if case.settings.get("careful") or case.procedure.name == "race":
+    if case.procedure.name == "race":
+        return ~everyone
+    if case.settings.get("careful"):
         return ~case.pilot.constant
     if promise not in ("subset", "best", "within_delta") or not case.constant.any():
         return everyone

@@ -21,6 +21,7 @@ Samples = Sequence[Array] | Array
 LEADERS, GROWTH = 10, 1.15
 # Under a budget, this share of α is kept for one look at the sizes of an equal split.
 FOR_EQUAL_SPLIT = 0.8
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +98,9 @@ class Race:
         lent, exact = (np.broadcast_to(own, len(self.n)) for own in (shape.lent, shape.exact))
         if not shape.bounds:
             t = t_critical(n - 1, tail) if once else boundary(n, tail, self._pilot)
+            # A difference that has not varied yet is taken to vary as independent systems' would.
+            apart = a.var(axis=1, ddof=1)[:, None] + b.var(axis=1, ddof=1)
+            variance = np.where(variance > _ROUNDING * apart, variance, apart)
             se = np.sqrt((variance + lent[leaders, None] + lent[systems]) / n)
             return quotient(se, 1 / skew.stretched(t, -lean, n)) - lead
         span, varying = np.ptp(shape.bounds), 2 - exact[leaders, None].astype(int) - exact[systems]
