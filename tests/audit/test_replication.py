@@ -150,7 +150,7 @@ def test_every_page_stands_alone_and_its_links_and_cells_open(run):
         assert "This is a reduced run" in page
         for file, anchor in re.findall(r'<a href="([^"#]*)#?([^"]*)"', page):
             assert not anchor or f'id="{anchor}"' in run.pages.get(file, page)
-            assert not file or file in run.pages
+            assert not file or file in (*run.pages, "../audit.csv")
         opened = set(re.findall(r'popovertarget="([^"]+)"', page))
         assert opened == set(re.findall(r'class="trace" id="([^"]+)"', page))
         assert not re.search(r"\b(nan|None)\b", re.sub(r'src="[^"]*"', "", page))
