@@ -190,10 +190,12 @@ def test_the_regenerated_stars_are_those_of_scipy_on_this_runs_profits(run):
     exact = stats.tukey_hsd(*profits)
     pairs = zip(*np.triu_indices(5, 1), strict=True)
     expected = [f"{exact.statistic[x]:.1f}{'*' * bool(exact.pvalue[x] < 0.05)}" for x in pairs]
-    table = run.pages["firm.html"].partition('data-table="table5"')[2].split("</table>")[1]
+    sides = run.pages["firm.html"].partition('data-table="table5"')[2].split("</table>")
+    published, table = sides[:2]
     cells = [re.sub("<.*?>", "", cell) for cell in re.findall("<td.*?</td>", table)]
     assert [cell.replace("−", "-") for cell in cells if cell] == expected
-    assert table.count("disagrees") == 1
+    # The published cell disagrees with the paper's own means, and not with this run.
+    assert (published.count("disagrees"), table.count("disagrees")) == (1, 0)
 
 
 def test_a_firm_study_goes_on_after_its_pilot(run):

@@ -62,7 +62,11 @@ def test_the_runs_of_a_study_share_its_time(write, run, calls):
 
 def test_the_cap_still_stops_a_run_with_an_error(write):
     with pytest.raises(RunError, match="above the cap of 100"):
-        simverdict.run(write(procedure=ZONE | {"budget": 200}), cores=1, max_replications=100)
+        simverdict.run(
+            write(procedure=ZONE | {"delta": 0.01, "pstar": 0.9999, "budget": 200}),
+            cores=1,
+            max_replications=100,
+        )
 
 
 def test_many_systems_of_a_built_in_model_store_little_and_lose_nothing(write, run, tmp_path):
