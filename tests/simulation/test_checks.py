@@ -63,7 +63,7 @@ def test_a_model_that_carries_state_is_refused_before_production(
         ("sum(rng.dirichlet([1] * 7)) - 1", "constant", True),
         ("mean", "constant", False),
         ("float(rng.random() < 1e-6)", "constant", True),
-        ("rng.normal(mean) if mean else float(rng.random() < 1e-6)", "constant", True),
+        ("rng.normal(mean - 1.6) if mean else float(rng.random() < 1e-6)", "constant", True),
     ],
 )
 def test_a_frozen_or_constant_pilot_earns_no_guarantee(write, run, expression, code, draws):
