@@ -63,7 +63,6 @@ def test_a_model_that_carries_state_is_refused_before_production(
         ("sum(rng.dirichlet([1] * 7)) - 1", "constant", True),
         ("mean", "constant", False),
         ("float(rng.random() < 1e-6)", "constant", True),
-        ("rng.normal(mean - 1.6) if mean else float(rng.random() < 1e-6)", "constant", True),
     ],
 )
 def test_a_frozen_or_constant_pilot_earns_no_guarantee(write, run, expression, code, draws):
@@ -150,3 +149,11 @@ def test_a_sample_is_checked_kept_and_has_every_measure(write, calls, tmp_path):
     assert not calls() and not again.results.findings
     frozen = load_study(write(model("random.seed(1) or random.random()")))
     assert sample(frozen, tmp_path / "work", {"a": 5}, 1).results.findings[0].code == "seed_reset"
+
+
+def test_a_constant_system_far_behind_is_named_and_costs_no_guarantee(write, run):
+    source = model("rng.normal(mean) if mean else float(rng.random() < 1e-6)")
+    result = run(write(source, procedure=KN)).result
+    (lent,) = (own for own in result["findings"] if own["code"] == "variance_lent")
+    assert result["guaranteed"] and lent["systems"] == ["a"]
+    assert lent["message"] in result["guarantee"]
