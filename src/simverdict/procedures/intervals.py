@@ -192,10 +192,9 @@ def sides(
     t = np.maximum(t_critical(summary.own_df("an interval for a mean"), tail), 0)
     correction = shape.skew_correction(n) * (verdict or shape.clear(n) | shape.shared(n))
     lean, found = shape.lean(summary), []
+    skewed = correction.any() or lean.any()
     for side in (-1, 1):
-        own = (
-            longer_side(t, side * correction, side * lean, n) if _any(correction, lean) else t
-        ) * se
+        own = (longer_side(t, side * correction, side * lean, n) if skewed else t) * se
         open_ = shape.unseen | (shape.extreme(n) & (side * correction > 0))
         found.append(np.where(open_ & verdict, np.inf, own))
     if shape.bounds:
@@ -204,10 +203,6 @@ def sides(
         lower, upper = share_limits(np.rint(np.where(binary, mean, 0) * n), n, tail)
         found = [np.where(binary, mean - lower, found[0]), np.where(binary, upper - mean, found[1])]
     return np.where(shape.exact, 0.0, found[0]), np.where(shape.exact, 0.0, found[1])
-
-
-def _any(*arrays: Array) -> bool:
-    return any(own.any() for own in arrays)
 
 
 def _within_bounds(summary: Summary, shape: Shape, tail: Array | float) -> list[Array]:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from simverdict import procedures
-from simverdict.decision import budget
+from simverdict.decision import budget, choice
 from simverdict.decision.answer import Selection, Sizes, Tables
 from simverdict.decision.case import Case
 from simverdict.decision.method import Method, Outcome, Selected, StudyTape, Tape, stored
@@ -23,10 +23,9 @@ Rank = Callable[[Tape, Floats, SampleSize, str], Selected]
 
 
 def _cheaper(case: Case, found: Selected) -> str | None:
-    """Return the procedure that would be chosen with no budget, in place of the Envelope."""
-    pilot = case.settings["pilot"]
-    asked = {"crn": case.paired, "bounded": "bounds" in case.settings}
-    name = procedures.choose_procedure(len(case.names), pilot=pilot, **asked).name
+    """Return the procedure that would be chosen with no budget, if that is another."""
+    free = {key: own for key, own in case.settings.items() if key != "budget"}
+    name = choice.suited(free, len(case.names), case.paired).name
     return name if found.shortfall is not None and name != case.procedure.name else None
 
 
