@@ -14,7 +14,7 @@ smoke: .venv/.installed
 
 # Many tests start Python afresh, which is quicker with compiled modules and no pool of BLAS threads.
 PYTEST = $(BIN)/python -m compileall -q src && OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
-QUICK := decision diagnostics procedures readers references release/test_second_release.py
+QUICK := decision diagnostics procedures readers references release/test_later_releases.py
 
 quick: lint
 	$(PYTEST) $(addprefix tests/,$(QUICK))

@@ -47,6 +47,13 @@ def test_the_second_releases_audit_verifies_too(tmp_path):
     assert "  goldsman1991 table2.sd.1: was calibrated, now consistent" in found.notes
 
 
+def test_the_third_releases_audit_verifies(tmp_path):
+    for name in ("audit.csv", "manifest.json"):
+        shutil.copy(RELEASE / "0.3.0" / name, tmp_path)
+    (tmp_path / "README.md").write_text("A summary")
+    assert not verify_run(tmp_path, REFERENCE).faults
+
+
 def test_the_second_releases_values_are_shown_in_todays_tables(tmp_path):
     text = (RELEASE / "0.2.0" / "naylor1967.yaml").read_text("utf-8")
     (tmp_path / "naylor1967.yaml").write_text(text.replace('"-133.4"', '"133.4"'), "utf-8")

@@ -1,12 +1,13 @@
-"""What release 0.2.0 stored and answered still holds.
+"""What the releases from 0.2.0 on stored and answered still holds.
 
-0.2.0/project holds studies and the folders that the release made of them, and 0.2.0/answers its
-answers to `questions.py`. None of it may be edited.
+In a release's folder, project/ holds studies and the folders that the release made of them, and
+answers/ holds its answers to `questions.py`. None of it may be edited.
 """
 
 import json
 import os
 import shutil
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -19,8 +20,12 @@ from simverdict.pipeline import outputs
 from simverdict.simulation import versions
 from simverdict.study.loader import load_study
 
-RELEASE = Path(__file__).parent / "0.2.0"
-FINISHED = ["finished", "command", "vectorised", "builtin", "budget"]
+HERE = Path(__file__).parent
+RELEASES = ["0.2.0", "0.3.0"]
+FINISHED = [
+    *product(RELEASES, ["finished", "command", "vectorised", "builtin", "budget"]),
+    *product(["0.3.0"], ["settings", "cached", "output"]),
+]
 # The keys that hold sentences. A later release may word them better, but must still give them.
 SENTENCES = {"decision", "guarantee", "advice", "rule"}
 LISTS_OF_SENTENCES = {"warnings", "doubts", "measures_doubts", "notes"}
@@ -32,14 +37,14 @@ CORRECTED = {
     "run_one_system": {"history"},
     "run_kn_budget": {"shortfall"},
 }
-# These now get another verdict, or take other replications, so only their keys are compared.
+# Since 0.2.0 these get another verdict, or other replications, so only their keys are compared.
 REDECIDED = {"compare_constant", "run_constant", "run_skewed", "run_auto_budget", "budget"}
 
 
 @pytest.fixture
-def project(tmp_path, monkeypatch):
+def project(release, tmp_path, monkeypatch):
     """A copy of the folders, as if NumPy and Python had been this machine's builds."""
-    project = Path(shutil.copytree(RELEASE / "project", tmp_path / "project"))
+    project = Path(shutil.copytree(HERE / release / "project", tmp_path / "project"))
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     study = load_study(project / "finished.yaml")
     for path in project.rglob("*.sources"):
@@ -59,8 +64,10 @@ def assert_keys(now, then):
         assert_keys(now[0], then[0])
 
 
-def assert_answer(now, then, name):
-    if name in REDECIDED:
+def assert_answer(now, then, name, release):
+    if release != "0.2.0":
+        assert_holds(now, then)
+    elif name in REDECIDED:
         assert_keys(now, then)
     else:
         assert_holds(now, then, corrected={"against_chosen", *CORRECTED.get(name, ())})
@@ -92,13 +99,15 @@ def assert_holds(now, then, key="", corrected=()):
     [pytest.param(n, marks=[same_numpy] * n.startswith("run_")) for n in questions.QUESTIONS],
 )
 def test_an_answer_keeps_its_keys_and_numbers(name):
-    frozen = json.loads((RELEASE / "answers" / f"{name}.json").read_text("utf-8"))
-    assert_answer(questions.answer(name), frozen, name)
+    today = questions.answer(name)
+    for release in RELEASES:
+        frozen = json.loads((HERE / release / "answers" / f"{name}.json").read_text("utf-8"))
+        assert_answer(today, frozen, name, release)
 
 
-@pytest.mark.parametrize("name", FINISHED)
-def test_a_finished_run_verifies_and_opens(name):
-    folder = RELEASE / "project" / name
+@pytest.mark.parametrize(("release", "name"), FINISHED)
+def test_a_finished_run_verifies_and_opens(release, name):
+    folder = HERE / release / "project" / name
     assert "Verified" in call(folder, "simverdict", "verify", ".")
     done = outputs.load(folder)
     sizes = [len(own[done.study.measure]) for own in done.replications.values()]
@@ -107,29 +116,31 @@ def test_a_finished_run_verifies_and_opens(name):
 
 
 @same_numpy
-@pytest.mark.parametrize("name", FINISHED)
-def test_a_finished_run_s_replications_are_reused(project, name):
+@pytest.mark.parametrize(("release", "name"), FINISHED)
+def test_a_finished_run_s_replications_are_reused(project, release, name):
     before, result = (project / name / file for file in ("replications.csv", "result.json"))
     replications, answer = before.read_bytes(), json.loads(result.read_text("utf-8"))
     stored, made = rows(before), run(project, name)
-    if name in REDECIDED:
+    if release == "0.2.0" and name in REDECIDED:
         new = [row for row in rows(before) if row not in stored]
         assert made <= len(new) + CHECKS < len(stored) / 2
     else:
         assert made <= CHECKS and before.read_bytes() == replications
-    assert_answer(json.loads(result.read_text("utf-8")), answer, name)
+    assert_answer(json.loads(result.read_text("utf-8")), answer, name, release)
 
 
 @same_numpy
-def test_an_interrupted_run_resumes(project):
+@pytest.mark.parametrize("release", RELEASES)
+def test_an_interrupted_run_resumes(project, release):
     stored = sum(p.stat().st_size for p in (project / "interrupted").rglob("*.journal")) // 24
-    expected = rows(RELEASE / "expected" / "interrupted.csv")
+    expected = rows(HERE / release / "expected" / "interrupted.csv")
     # A sequential procedure may look a tenth ahead.
     assert run(project, "interrupted") <= 1.1 * len(expected) - stored + CHECKS
     assert rows(project / "interrupted" / "replications.csv") == expected
 
 
 @same_numpy
+@pytest.mark.parametrize("release", RELEASES)
 def test_an_audit_s_replications_are_reused(project):
     def numbers():
         rows = pd.read_csv(project / "audit" / "audit.csv", dtype=str, keep_default_na=False)

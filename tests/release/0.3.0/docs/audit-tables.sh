@@ -1,0 +1,1 @@
+simverdict audit examples/table/paper.yaml --out table

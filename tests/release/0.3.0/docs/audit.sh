@@ -1,0 +1,1 @@
+simverdict audit examples/paper/paper.yaml --out desk --repeats 250

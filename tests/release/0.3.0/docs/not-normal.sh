@@ -1,0 +1,1 @@
+simverdict estimate examples/repair_costs.csv --bounds 0:1200

@@ -1,0 +1,1 @@
+simverdict inspect examples/results.csv
