@@ -17,6 +17,8 @@ from multiprocessing import connection
 from typing import IO, Any, NoReturn
 
 WINDOWS = os.name == "nt"
+# Windows has no fork, and the system libraries of macOS can crash in a forked process.
+CAN_FORK = sys.platform == "linux"
 # The signals, besides Ctrl-C, that ask a program to end.
 STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)

@@ -70,6 +70,7 @@ $defs:
         block: {type: integer, minimum: 1, maximum: 1000000}
         timeout: {type: number, exclusiveMinimum: 0, maximum: 10000000}
         argument: {enum: [generator, integer]}
+        fresh: {type: boolean}
         scratch: {type: boolean}
         files: &files {type: array, items: {type: string, minLength: 1}}
         ignore: *files
