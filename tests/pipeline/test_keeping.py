@@ -41,7 +41,7 @@ def test_a_copy_without_its_hidden_files_is_reused_but_never_stale(write, run, c
         shutil.copytree(tmp_path / "out", tmp_path / name, ignore=shutil.ignore_patterns(".*"))
     calls()
     run(write(MODEL, measure="wait", procedure=rinott(2)), "looser")
-    assert calls() <= 8  # which check the replications, and the model
+    assert calls() <= 10  # which check the replications, and the model
     flipped = MODEL.replace("normal(mean)", "normal(-mean)")
     assert run(write(flipped, measure="wait"), "edited").result["best"] == "a"
 
@@ -100,3 +100,40 @@ def test_clean_removes_only_what_the_study_cannot_use(
     assert run(write(MODEL, measure="wait", seed=2)) and calls()
     assert invoke(["clean", str(out), "--all"]) == 0 and not list(out.rglob("*.journal"))
     assert invoke(["clean", str(tmp_path)]) == 2
+
+
+def test_a_damaged_report_is_rebuilt_with_its_title(write, tmp_path):
+    command = ["run", str(write()), f"--out={tmp_path / 'out'}", "--cores=1"]
+    page = tmp_path / "out" / "report" / "index.html"
+    assert invoke([*command, "--title=The ward"]) == 0
+    whole, written = page.read_bytes(), page.stat().st_mtime_ns
+    assert invoke(command) == 0 and page.stat().st_mtime_ns == written
+    for damaged in (whole[:5000], whole.replace(b"95%", b"99%"), b"\xff" * 100):
+        page.write_bytes(damaged)
+        assert invoke(command) == 0 and page.read_bytes() == whole
+
+
+def test_keep_checks_every_system_and_says_the_cost_first(write, run, capsys):
+    counts = "def simulate(rng, mean): return rng.poisson(2) + 9 * (mean == {})"
+    asked = {"systems": None, "grid": {"mean": list(range(40))}, "procedure": rinott(20)}
+    run(write(counts.format(-1), **asked))
+    run(write(counts.format(-2), **asked), keep=True)
+    said = capsys.readouterr().out
+    assert said.index("of 40 systems again to check them, which takes") < said.index("Reusing 400")
+    assert run(write(counts.format(17), **asked), keep=True).result["best"] == "mean=17"
+
+
+def test_keep_names_its_sample_of_very_many_systems(write, run, capsys, monkeypatch):
+    monkeypatch.setattr("simverdict.pipeline.recheck._MOST_SYSTEMS_AFTER_EDIT", 8)
+    asked = {"systems": None, "grid": {"mean": list(range(12))}, "procedure": rinott(20)}
+    run(write(MODEL, measure="wait", **asked))
+    run(write(MODEL + "EDITED = True", measure="wait", **asked), keep=True)
+    assert capsys.readouterr().out.count("a sample of 8 of the 12 systems") == 2
+
+
+def test_keep_takes_over_no_system_that_it_has_not_checked(write, run):
+    source = "def simulate(rng, mean): return rng.normal(mean + {} * (mean == 0))"
+    run(write(source.format(0), procedure=rinott(20)))
+    others = {"b": {"mean": 0.5}, "c": {"mean": 1.5}}
+    run(write(source.format(9), procedure=rinott(20), systems=others), keep=True)
+    assert run(write(source.format(9), procedure=rinott(20)), recheck=False).result["best"] == "a"

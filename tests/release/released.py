@@ -11,7 +11,7 @@ import pytest
 
 BIN = Path(sys.executable).parent
 # Calls that go to checking a model, and the stored replications, before they are trusted.
-CHECKS = 10
+CHECKS = 14
 
 same_numpy = pytest.mark.skipif(
     np.__version__ != "2.4.6", reason="the release's replications came from NumPy 2.4.6"

@@ -24,7 +24,7 @@ HERE = Path(__file__).parent
 RELEASES = ["0.2.0", "0.3.0"]
 FINISHED = [
     *product(RELEASES, ["finished", "command", "vectorised", "builtin", "budget"]),
-    *product(["0.3.0"], ["settings", "cached", "output"]),
+    *product(["0.3.0"], ["cached", "output"]),
 ]
 # The keys that hold sentences. A later release may word them better, but must still give them.
 SENTENCES = {"decision", "guarantee", "advice", "rule"}
@@ -127,6 +127,22 @@ def test_a_finished_run_s_replications_are_reused(project, release, name):
     else:
         assert made <= CHECKS and before.read_bytes() == replications
     assert_answer(json.loads(result.read_text("utf-8")), answer, name, release)
+
+
+@same_numpy
+@pytest.mark.parametrize("release", ["0.3.0"])
+@pytest.mark.parametrize(
+    ("name", "withheld"), [("settings", []), ("multiplied", ["earlier_calls"])]
+)
+def test_a_model_with_state_keeps_the_values_that_undoing_gave(project, name, withheld):
+    stored = rows(project / name / "replications.csv")
+    assert run(project, name) < len(stored) / 2
+    assert rows(project / name / "replications.csv") == stored
+    findings = outputs.load(project / name).result["findings"]
+    assert [found["code"] for found in findings if found["effect"] == "withheld"] == withheld
+    shutil.rmtree(project / name)
+    run(project, name)
+    assert rows(project / name / "replications.csv") == stored
 
 
 @same_numpy

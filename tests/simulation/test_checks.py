@@ -1,11 +1,14 @@
 """A model is checked before it is trusted: each way of mishandling seeds is told from the rest."""
 
+import warnings
+
 import pytest
 from answers import findings, warned, withheld
 
 import simverdict
 from simverdict.audit.studies import sample, store_in
-from simverdict.errors import InputError
+from simverdict.errors import InputError, RunError
+from simverdict.simulation.sampler import draw
 from simverdict.study.loader import load_study
 
 KN = {"name": "kn", "delta": 1, "pstar": 0.95}
@@ -41,7 +44,10 @@ def test_a_parameter_in_the_generators_place_is_named(write):
             "“b”",
         ),
         (
-            model("next(COUNT) + rng.normal()", "import itertools; COUNT = itertools.count()"),
+            model(
+                "setattr(COUNT, 'value', COUNT.value + 1) or COUNT.value + rng.normal()",
+                "import ctypes; COUNT = ctypes.c_int()",
+            ),
             1,
             "or other state",
         ),
@@ -141,6 +147,22 @@ def test_a_command_that_ignores_its_seed_is_noticed(write, run):
     command = ["sh", "-c", "od -An -N3 -tu4 /dev/urandom", "{seed}", "{mean}"]
     done = run(write(model={"command": command}, procedure=KN | {"delta": 1e9, "pilot": 5}))
     assert "{seed}" in findings(done.result, "warning")["seed_ignored"]["message"]
+
+
+@pytest.mark.parametrize(
+    ("expression", "vectorised"),
+    [
+        ("np.ma.masked_invalid([np.nan]).mean()", False),
+        ("{'value': np.ma.masked_all(1)}", False),
+        ("np.ma.masked_greater(np.arange(n), 3)", True),
+        ("[np.ma.masked] * n", True),
+    ],
+)
+def test_a_masked_value_stops_the_run(write, expression, vectorised):
+    source = model(expression, arguments="rng, n, mean" if vectorised else "rng, mean")
+    path = write(source, model={"python": "sim.py:simulate", "vectorised": vectorised})
+    with warnings.catch_warnings(action="ignore"), pytest.raises(RunError, match="gave nan"):
+        draw(load_study(path), "a", 0, 1)
 
 
 def test_a_sample_is_checked_kept_and_has_every_measure(write, calls, tmp_path, rechecked):

@@ -19,7 +19,7 @@ COUNTED = """
         return rng.normal(mean)
 """
 # The most calls that checking a model of three systems takes.
-CHECKS = 4
+CHECKS = 9
 QUICK = {"name": "rinott", "delta": 50, "pstar": 0.9, "pilot": 3}
 
 
@@ -205,10 +205,12 @@ def test_a_smaller_delta_or_a_changed_system_reuses_what_still_holds(write, run,
     finer = {"name": "rinott", "delta": 0.3, "pstar": 0.95, "pilot": 10}
     second = run(write(COUNTED, procedure=finer))
     new = second.result["total_replications"] - first.result["total_replications"]
-    assert new < calls() <= new + 5
+    assert new < calls() <= new + 7
     systems = {"a": {"mean": 7}, "b": {"mean": 0.5}, "c": {"mean": 1.5}}
     third = run(path := write(COUNTED, procedure=finer, systems=systems))
-    assert 0 < calls() - third.result["systems"][0]["n"] <= 10 and third.result["best"] == "a"
+    assert (
+        0 < calls() - third.result["systems"][0]["n"] <= 4 + CHECKS and third.result["best"] == "a"
+    )
     run(path, "fresh")
     assert data("out") == data("fresh")
 

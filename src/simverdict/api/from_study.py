@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simverdict.errors import InputError, RunError
-from simverdict.files import read_json, write_text
+from simverdict.files import read_json
 from simverdict.host import all_cores
-from simverdict.pipeline import cost, folder, launch, settings
+from simverdict.pipeline import cost, folder, launch, report_page, settings
 from simverdict.pipeline.driver import Driver, Options
+from simverdict.pipeline.open_store import until_sound
 from simverdict.pipeline.progress import in_notebook
 from simverdict.pipeline.stages import Record
 from simverdict.report import text
@@ -68,7 +69,7 @@ def _warm_up(report: bool) -> None:
             environment.get_template(name)
 
 
-def _pilot(driver: Driver, say: Say) -> Record:
+def _pilot(driver: Driver) -> Record:
     had_result = folder.has_result(driver.out)
     try:
         plan = driver.pilot()
@@ -79,8 +80,35 @@ def _pilot(driver: Driver, say: Say) -> Record:
             )
         raise
     if had_result:
-        say(f"The last result has moved to {folder.PREVIOUS}/.")
+        driver.say(f"The last result has moved to {folder.PREVIOUS}/.")
     return plan
+
+
+def _reused(driver: Driver, details: bool) -> tuple[Record, Record | None]:
+    """Return the plan and the result that the folder already holds."""
+    plan, result = read_json(driver.out / "plan.json"), read_json(driver.out / "result.json")
+    folder.mark_current(driver.out)
+    checked = driver.job.checked or "The built-in model's code is unchanged."
+    count = result["total_replications"]
+    driver.say(f"Reusing the result and its {count:,} replications. {checked}")
+    driver.say(f"{text.plan(plan, details)}, and all that were needed have been made.")
+    warn(plan["warnings"])
+    return plan, result
+
+
+def _through_stages(
+    driver: Driver, pilot_only: bool, details: bool
+) -> tuple[Record, Record | None]:
+    """Make the pilot and say what it shows. Unless that is all, go on to the result."""
+    plan = _pilot(driver)
+    for finding in plan["findings"]:
+        if finding["code"] == "seed_argument":
+            driver.say(finding["message"])
+    driver.say(text.plan(plan, details) + _outlook(driver, plan))
+    warn(plan["warnings"])
+    if pilot_only:
+        return plan, None
+    return plan, driver.finish(plan)
 
 
 def loaded(file: Path, out: Path | None) -> Study:
@@ -117,7 +145,6 @@ def conduct(
         if out.resolve().is_relative_to((study.home / name).resolve()):
             raise InputError(f"--out: {out} is inside {name}, which model.files lists as an input")
     how = Options([launch.profile(name) for name in profiles], executor, keep, recheck)
-    page = out / "report" / "index.html"
     with folder.claimed(out, "run"), contextlib.ExitStack() as opened:
         warn(user_model.likely_mistakes(study))
         driver = Driver(study, out.absolute(), cores, cap, say, how)
@@ -127,32 +154,17 @@ def conduct(
             folder.mark_out_of_date(out)
             raise
         if driver.finished():
-            plan, result = read_json(out / "plan.json"), read_json(out / "result.json")
-            folder.mark_current(out)
-            count = result["total_replications"]
-            checked = driver.job.checked or "The built-in model's code is unchanged."
-            say(f"Reusing the result and its {count:,} replications. {checked}")
-            say(f"{text.plan(plan, details)}, and all that were needed have been made.")
-            warn(plan["warnings"])
+            plan, result = _reused(driver, details)
         else:
             if not study.builtin:  # which runs, and imports, in this process
-                opened.enter_context(ThreadPoolExecutor(1)).submit(
-                    _warm_up, report and not pilot_only
-                )
-            plan = _pilot(driver, say)
-            for own in (own for own in plan["findings"] if own["code"] == "seed_argument"):
-                say(own["message"])
-            say(text.plan(plan, details) + _outlook(driver, plan))
-            warn(plan["warnings"])
-            if pilot_only:
-                return plan, None
-            result = driver.finish(plan)
-        labels = {key: str(own) for key, own in {"title": title, "unit": unit}.items() if own}
-        result |= labels
-        if report and (labels or not page.is_file()):
-            from simverdict.report.study import html
-
-            write_text(page, html(driver.job.study, plan, result, in_folder=True))
+                background = opened.enter_context(ThreadPoolExecutor(1))
+                background.submit(_warm_up, report and not pilot_only)
+            plan, result = until_sound(lambda: _through_stages(driver, pilot_only, details))
+        if result is not None:
+            labels = {key: str(label) for key, label in (("title", title), ("unit", unit)) if label}
+            result |= labels
+            if report:
+                report_page.bring_up_to_date(out, driver.job.study, plan, result, labels)
     return plan, result
 
 

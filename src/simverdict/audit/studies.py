@@ -17,7 +17,7 @@ from simverdict.errors import InputError, naming
 from simverdict.files import write_text
 from simverdict.host import all_cores
 from simverdict.models.checks import suggestion
-from simverdict.pipeline.open_store import OpenStore, recheck_together
+from simverdict.pipeline.open_store import OpenStore, recheck_together, until_sound
 from simverdict.report.wording.messages import Context
 from simverdict.results import Results
 from simverdict.study.calibration import calibrated
@@ -79,16 +79,21 @@ def store_in(study: Study, work: Path, cores: int | None) -> OpenStore:
     return OpenStore(calibrated(study), work.absolute(), cores, log, last=last)
 
 
+def _fill(opened: OpenStore, sizes: Mapping[str, int]) -> None:
+    pilot = {name: min(size, _PILOT) for name, size in sizes.items()}
+    opened.make_pilot(pilot)
+    with opened.simulating():
+        opened.pool.fill((name, 0, size) for name, size in sizes.items())
+        opened.check_production(pilot, sizes)
+
+
 def sample(kept: OpenStore, sizes: Mapping[str, int]) -> Sample:
     """Return every measure of the first replications of these systems, and store them.
 
     The study's own measures are finite; another is NaN where a replication lacks it.
     """
     with kept as opened:
-        opened.make_pilot({name: min(size, _PILOT) for name, size in sizes.items()})
-        with opened.simulating():
-            opened.pool.fill((name, 0, size) for name, size in sizes.items())
-            opened.check_for_clashes(sizes)
+        until_sound(lambda: _fill(opened, sizes))
         write_text(opened.work / _LAST, opened.version)
         measures, read = opened.store.measures_in(sizes), opened.store.read
         made = {name: {m: read(name, n, m).copy() for m in measures} for name, n in sizes.items()}

@@ -34,6 +34,8 @@ TABLE: Mapping[str, Sequence[Rule]] = {
     "duplicates":          (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "seed_reset":          (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "seed_restarted":      (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
+    "earlier_calls":       (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
+    "output_rows":         (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "single_replication":  (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "run_too_short":       (WITHHELD, WITHHELD, WITHHELD, WITHHELD, WITHHELD),
     "constant":            (RELIED,   RELIED,   RELIED,   RELIED,   NOTE),

@@ -55,6 +55,7 @@ class Driver:
         how: Options,
     ) -> None:
         self.study, self.out, self.cores, self.say = study, out, cores, say
+        self._has_begun = False
         self.cluster: Any = None
         if how.profiles:
             from simverdict.pipeline.cluster import Cluster
@@ -69,8 +70,7 @@ class Driver:
             rechecking=how.recheck,
             keep=how.keep,
             say=say,
-            # Until its pilot has succeeded, a study's files stay apart from those of the last.
-            folder=out / folder.WORK / "next",
+            folder=out,
             max_replications=cap,
         )
         self.recipe = {
@@ -151,9 +151,13 @@ class Driver:
         """Make the pilot and the plan, and put them in place of the folder's last study."""
         job, everything = self.job, [sys.maxsize] * len(self.study.systems)
         # What release 0.1.0 stored is known to be of use only once the pilot has checked it.
-        if not (late := not job.last and migration.from_first_release(job.work)):
+        is_first_try, self._has_begun = not self._has_begun, True
+        late = is_first_try and not job.last and migration.from_first_release(job.work)
+        if is_first_try and not late:
             self._reuse(self.stored(everything))
         folder.mark_out_of_date(self.out)
+        # Until its pilot has succeeded, a study's files stay apart from those of the last.
+        job.folder = self.out / folder.WORK / "next"
         shutil.rmtree(job.folder, ignore_errors=True)
         write_json(job.folder / "study.json", self.study.as_record())
         if self.study.calibrate:

@@ -16,8 +16,8 @@ from simverdict.files import digest, read_json, stamp
 from simverdict.pipeline import outputs
 from simverdict.simulation import fingerprints, versions
 from simverdict.simulation.pool import Pool
+from simverdict.simulation.remaking import same
 from simverdict.simulation.scratch import ignored
-from simverdict.simulation.seed_checks import same
 from simverdict.simulation.store import Floats, Journal, Store, system_key
 from simverdict.study.spec import Study
 

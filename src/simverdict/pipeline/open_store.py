@@ -1,31 +1,49 @@
 """The one way to reach a study's stored replications, for `run`, `audit` and the replication."""
 
 import contextlib
+import math
 import shutil
+import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self
+from typing import NoReturn, Self, TypeVar
 
 import numpy as np
 
 from simverdict.errors import InputError, RunError
-from simverdict.files import atomic
 from simverdict.pipeline import migration
 from simverdict.pipeline.recheck import Recheck, leading, recheck
 from simverdict.results import Results
-from simverdict.simulation import clashes, seed_checks, versions
+from simverdict.simulation import causes, checks, clashes, seed_argument, versions
+from simverdict.simulation.causes import InterferenceError, IsolationError
 from simverdict.simulation.facts import Facts
+from simverdict.simulation.orders import Place
 from simverdict.simulation.pool import Pool
-from simverdict.simulation.seed_checks import InterferenceError
-from simverdict.simulation.store import Store
+from simverdict.simulation.store import Store, keep_only, writer_name
 from simverdict.study.spec import Study
 
 # Pairing is looked for among this many systems at most, in this many replications of each.
 _MOST_ALIGNED = (1000, 10_000)
 # The most stored versions that are tried, and the most systems that a seed is tried on.
 _MOST_VERSIONS, _MOST_TRIED = 3, 4
+
+Outcome = TypeVar("Outcome")
+
+
+class StartedAgainError(Exception):
+    """The replications so far cannot be used, and the store has moved to a new version."""
+
+
+def until_sound(work: Callable[[], Outcome]) -> Outcome:
+    """Do some work on a store, and do it again whenever the store has to start again.
+
+    That happens only a few times, because each new version keeps the model's calls further apart.
+    """
+    while True:
+        with contextlib.suppress(StartedAgainError):
+            return work()
 
 
 @dataclass
@@ -125,51 +143,68 @@ class OpenStore:
 
     def _keep(self) -> None:
         """Take over an earlier version's replications, if they are more and a sample agrees."""
-        size, others = self.pool.sampler.block, versions.stored(self.work / "store")
-        usable = (own for own in others if own != self.place and not versions.is_given_up(own))
-        stores = [Store(own, self.study) for own in usable]
-        held = {own: sum(leading(own, size).values()) for own in [self.store, *stores]}
-        stores.sort(key=lambda own: (own.folder.name != self.last, -held[own]))
-        for old in [own for own in stores if held[own] > held[self.store]][:_MOST_VERSIONS]:
-            facts, before = Facts.read(old.folder), self.pool.facts
-            if not held[self.store]:
-                self.pool.facts = replace(facts, systems="", argument=None)
+        for old in self._fuller_versions():
+            before = replace(self.pool.facts)
+            if not leading(self.store, self.pool.sampler.block):
+                # The edit may have changed what the model does with its state, and with its seed.
+                self.pool.facts = Facts(seeded=Facts.read(old.folder).seeded)
                 self._settle_argument()
-            checked = recheck(self.pool, old, self.say, self.rechecking, thorough=True)
+            checked = recheck(self.pool, old, self.say, self.rechecking, after_edit=True)
             if checked.unseeded:
                 raise InputError(
                     "--keep: the model ignores its seed, so its replications cannot be made again "
                     "to check them. If the edit changes no result, give --no-recheck as well"
                 )
             if checked.agree is not False:
-                for journal in old.folder.glob("*.journal"):
-                    with atomic(self.place / journal.name) as partial:
-                        shutil.copyfile(journal, partial)
-                # The sample may not have met every file that the other replications read.
-                new = versions.recorded(old.folder).keys() - versions.recorded(self.place).keys()
-                files = (own for own in new if own.startswith("file:"))
-                versions.record(
-                    self.place, "kept", {f: versions.content(self.study, f) for f in files}
-                )
+                self._take_over(old)
                 self.checked = checked
-                return self.store.refresh()
+                return
             self.pool.facts, self.refused = before, checked
             before.write(self.place)
 
+    def _fuller_versions(self) -> list[Store]:
+        """Return the stores of other versions that hold more replications, the likeliest first."""
+
+        def held(store: Store) -> int:
+            return sum(leading(store, self.pool.sampler.block).values())
+
+        stores = []
+        for folder in versions.stored(self.work / "store"):
+            usable = not versions.is_given_up(folder)
+            if folder != self.place and usable and versions.suits(self.study, Facts.read(folder)):
+                stores.append(Store(folder, self.study))
+        fuller = [store for store in stores if held(store) > held(self.store)]
+        fuller.sort(key=lambda store: (store.folder.name != self.last, -held(store)))
+        return fuller[:_MOST_VERSIONS]
+
+    def _take_over(self, old: Store) -> None:
+        """Copy the replications of the systems that could be checked, and of no others."""
+        made_in = {*self.pool.facts.made_in, *Facts.read(old.folder).made_in}
+        self.pool.learn(made_in=sorted(made_in))
+        keys = [old.keys[name] for name in leading(old, self.pool.sampler.block)]
+        with tempfile.TemporaryDirectory(dir=self.work) as name:
+            for journal in old.folder.glob("*.journal"):
+                shutil.copyfile(journal, Path(name, journal.name))
+            keep_only(Path(name), keys)
+            # The sample may not have met every file that the other replications read.
+            unmet = versions.recorded(old.folder).keys() - versions.recorded(self.place).keys()
+            files = [source for source in unmet if source.startswith("file:")]
+            contents = {file: versions.content(self.study, file) for file in files}
+            versions.record(self.place, "kept", contents)
+            for journal in Path(name).glob("*.journal"):
+                journal.replace(self.place / f"{writer_name()}.journal")
+        self.store.refresh()
+
     def _settle_argument(self) -> None:
         """Decide what a first argument named `seed` gets, unless that is known."""
-        pool, facts, model = self.pool, self.pool.facts, self.study.model
+        facts, model = self.pool.facts, self.study.model
         if "python" not in model:
             return
         if "argument" in model:
             # Stored replications keep this reading if the key is later removed.
             facts.argument = model["argument"]
         elif facts.argument is None or (facts.argument and not facts.tried):
-            names = self.study.names
-            task = [(name, 0) for name in names[:: -(-len(names) // _MOST_TRIED)]]
-            # The other workers load the model meanwhile.
-            others = [pool.order("load", task) for _ in range(min(pool.size, self.cores) - 1)]
-            trial, *_ = pool.carry_out([pool.order("try_seed", task), *others])
+            trial = seed_argument.trial(self._signature(), self._try_source)
             facts.tried = True
             if not trial:
                 facts.argument = ""
@@ -181,6 +216,20 @@ class OpenStore:
         facts.essence = versions.family(self.study, "essence")
         facts.write(self.place)
 
+    def _signature(self) -> seed_argument.Signature:
+        """Ask about a few systems. Every core is asked, so that all load the model at once."""
+        pool, names = self.pool, self.study.names
+        task = [(name, 0) for name in names[:: math.ceil(len(names) / _MOST_TRIED)]]
+        cores = min(pool.size, self.cores)
+        return pool.carry_out([pool.order("read_signature", task, "shared") for _ in range(cores)])[
+            0
+        ]
+
+    def _try_source(self, system: str, block: int, source: str) -> seed_argument.Attempt | None:
+        place: Place = "shared" if self.pool.place == "shared" else "clean"
+        order = self.pool.order("try_source", [(system, block)], place, source=source)
+        return self.pool.carry_out([order])[0]
+
     def _earlier_argument(self) -> str:
         """Return what this folder's runs gave the argument, which release 0.2.0 did not record."""
         if any(self.place.glob("*.journal")):
@@ -191,80 +240,122 @@ class OpenStore:
                 return argument or "integer"
         return "generator" if migration.from_first_release(self.work) else "integer"
 
-    @contextlib.contextmanager
-    def simulating(self, may_part: bool = False) -> Iterator[None]:
-        """Explain a failure that comes from calls which interfere with one another.
+    @property
+    def _shared_files(self) -> clashes.SharedFiles:
+        self._files = self._files or clashes.SharedFiles(self.study)
+        return self._files
 
-        With `may_part`, an `InterferenceError` passes if separate processes could be the cure.
-        """
-        pool, made = self.pool, self.pool.made
-        self._files = files = self._files or clashes.SharedFiles(self.study)
-        try:
-            yield
-        except InterferenceError as error:
-            versions.give_up(self.place)
-            files.look(1)
-            if may_part and not pool.facts.apart and not (files.names and pool.size > 1):
-                raise
-            fault = (
-                f"replications of “{error.system}” came out differently when they were made again "
-                "one at a time"
+    def _refuse_interference(self, system: str) -> NoReturn:
+        versions.give_up(self.place)
+        fault = (
+            f"replications of “{system}” came out differently when they were made again one at "
+            "a time"
+        )
+        raise clashes.refusal(self.pool, self._shared_files, fault) from None
+
+    def _isolate(self, error: IsolationError) -> NoReturn:
+        """Go on with the calls kept further apart, in a new version if the old one is spoilt."""
+        pool, needed = self.pool, error.needed
+        if not error.is_proven and self._shared_files.names and pool.size > 1:
+            self._refuse_interference(error.system)
+        if needed.history and pool.place != "clean" and pool.facts.only_clean_calls:
+            # What is stored is what clean copies give, as it is in a folder of release 0.3.0.
+            pool.learn(apart=True, history=needed.history, may_fork=needed.may_fork)
+            raise StartedAgainError
+        versions.give_up(self.place)
+        folder = versions.new(self.study, self.work / "store")
+        needed.for_a_new_version().write(folder)
+        each = "call" if needed.history or self.study.model.get("fresh") else "system"
+        cure = f"with a clean copy of the model for each {each}"
+        if not self._found:  # The replication's other jobs would not know of the new version.
+            raise RunError(f"{error.reason} Run the same command again, which goes on {cure}.")
+        self.say(f"{error.reason} Starting again, {cure}.")
+        self._use(folder)
+        self.checked = None
+        raise StartedAgainError
+
+    def _explain_failure(self, error: RunError, made_before: int, in_pilot: bool) -> None:
+        """Raise a more telling error if the call failed only because of other calls."""
+        pool, files = self.pool, self._shared_files
+        failed = getattr(error, "failed", None)
+        if not failed:
+            return
+        has_history = pool.place == "system" or (pool.place == "shared" and in_pilot and pool.made)
+        may_be_state = "python" in self.study.model and has_history
+        succeeds_when_clean = may_be_state and causes.succeeds_in_a_clean_copy(pool, failed)
+        if pool.size > 1 and clashes.works_alone(pool, files, failed):
+            if pool.made > made_before:
+                versions.give_up(self.place)
+            fault = f"a call of “{failed[0]}” failed, but succeeded when it was made alone"
+            raise clashes.refusal(pool, files, fault) from error
+        if succeeds_when_clean and pool.place == "shared":
+            raise causes.needs_a_copy_for_each_system(pool, failed[0]) from error
+        if succeeds_when_clean:
+            hint = (
+                "That call succeeds in a clean copy of the model, so earlier calls may have made "
+                "it fail. If every call should start from the model as it was loaded, set "
+                "`fresh: true` under model."
             )
-            raise clashes.refusal(pool, files, fault) from None
-        except RunError as error:
-            failed = getattr(error, "failed", None)
-            if failed and pool.size > 1 and clashes.works_alone(pool, files, failed):
-                if pool.made > made:
-                    versions.give_up(self.place)
-                fault = f"a call of “{failed[0]}” failed, but succeeded when it was made alone"
-                raise clashes.refusal(pool, files, fault) from error
-            # Undoing a flag may have repeated a set-up that can be done only once.
-            if failed and may_part and not pool.facts.apart and pool.made > made:
-                pool.close()
-                with contextlib.suppress(RunError):
-                    pool.probe([failed])
-                    versions.give_up(self.place)
-                    raise InterferenceError(failed[0]) from error
-            raise
+            error.args = (f"{error}\n{hint}",)
 
-    def check_for_clashes(self, sizes: Mapping[str, int]) -> None:
+    @contextlib.contextmanager
+    def simulating(self, in_pilot: bool = False) -> Iterator[None]:
+        """Explain, and if possible cure, a fault that comes from calls which affect one another.
+
+        Raises
+        ------
+        StartedAgainError
+            If the study must be taken from its pilot again. See `until_sound`.
+        """
+        files, made_before = self._shared_files, self.pool.made
+        try:
+            try:
+                yield
+            except RunError as error:
+                self._explain_failure(error, made_before, in_pilot)
+                raise
+        except InterferenceError as error:
+            files.look(1)
+            self._refuse_interference(error.system)
+        except IsolationError as error:
+            files.look(1)
+            self._isolate(error)
+
+    def _check_for_clashes(self, sizes: Mapping[str, int]) -> None:
         """Look for spoilt replications among these, if calls have overwritten files."""
-        if self._files and self._files.suspect and self.pool.size > 1 and self.pool.made:
+        if self._shared_files.suspect and self.pool.size > 1 and self.pool.made:
             clashes.check(self.pool, sizes)
 
+    def check_production(
+        self, pilot: Mapping[str, int], sizes: Mapping[str, int], is_whole: bool = True
+    ) -> None:
+        """Check the latest replications, inside `simulating`. A shard's are not the whole."""
+        if is_whole:
+            self._check_for_clashes(sizes)
+        checks.examine(self.pool, pilot)  # again, if a later call has changed a shared model
+        checks.examine_latest(self.pool, sizes)
+
     def _pilot(self, sizes: Mapping[str, int]) -> None:
-        # A job of the replication cannot move to another version, which its other jobs would miss.
-        with self.simulating("python" in self.study.model and self._found):
-            pool, files = self.pool, self._files
-            assert files
+        with self.simulating(in_pilot=True):
+            pool, files = self.pool, self._shared_files
             self._settle_argument()
             if adopted := migration.adopt_first_release(pool, self.work):
                 self.checked = Recheck(True, *adopted)
-            order = seed_checks.exposed_first(self.store, list(sizes))
+            order = checks.exposed_first(self.store, list(sizes))
             made = pool.fill((name, 0, sizes[name]) for name in order)
             files.look(made // pool.sampler.block)
             calls = pool.probed
-            seed_checks.examine(pool, sizes)
+            checks.examine(pool, sizes)
             files.look(pool.probed - calls)
-            self.check_for_clashes(sizes)
+            self._check_for_clashes(sizes)
 
     def make_pilot(self, sizes: Mapping[str, int]) -> None:
         """Make these first replications, and check the model on them before it makes any more."""
-        try:
-            self._pilot(sizes)
-        except InterferenceError as error:
-            self.say(
-                f"The replications of “{error.system}” depended on which systems had run before "
-                "it. Starting again, with separate processes for each system."
-            )
-            facts = Facts(apart=True, argument=self.pool.facts.argument)
-            self._use(versions.new(self.study, self.work / "store"))
-            self.pool.facts, self.checked = facts, None
-            self._pilot(sizes)
+        until_sound(lambda: self._pilot(sizes))
 
     def results(self, sizes: Mapping[str, int]) -> Results:
         """Return the first replications of these systems, with what is known of their model."""
-        study, known = self.study, seed_checks.known(self.pool, sizes)
+        study, known = self.study, checks.known(self.pool, sizes)
         measures = {
             measure: [self.store.read(name, n, measure).copy() for name, n in sizes.items()]
             for measure in study.measures

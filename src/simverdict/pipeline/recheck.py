@@ -1,25 +1,31 @@
 """Making a few stored replications again before any is reused.
 
-This shows a change in any input, watched or not, provided that it alters one of those few.
+This shows a change in any input, watched or not, provided that it alters one of those few. Which
+ones are made depends on the stored values alone, and never on how slow the model is.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simverdict.errors import RunError
 from simverdict.pipeline.cost import duration
-from simverdict.simulation import seed_checks
+from simverdict.simulation import remaking
 from simverdict.simulation.facts import Facts
+from simverdict.simulation.orders import Task
 from simverdict.simulation.pool import Pool
 from simverdict.simulation.store import Store
-from simverdict.simulation.worker import Task
 
-# Every system gets a call, up to this many systems, and after an edit there are this many calls.
-_MOST_CALLS = 20
-# Beyond the least number of calls, a check takes these seconds or this share of the stored work.
-_LEAST_CALLS, _SECONDS, _SHARE = 3, 5.0, 0.05
+# The most systems that are checked on any reuse, and after an edit (with --keep).
+_MOST_SYSTEMS = 20
+_MOST_SYSTEMS_AFTER_EDIT = 1000
+# After an edit the systems share at least this many calls.
+_LEAST_CALLS_AFTER_EDIT = 20
+# A sample of the systems includes this many with the lowest means, and as many with the highest.
+_EXTREMES = 3
+# An ordinary check is announced only if it will take longer than this.
 _SLOW_SECONDS = 5.0
 
 
@@ -28,12 +34,20 @@ class Recheck:
     """How many `replications` of how many `systems` were made again, and whether they `agree`.
 
     If `agree` is None nothing was made again, and `unseeded` tells whether it could have been.
+    `out_of` is the number of stored systems, if those that were checked are only a sample.
     """
 
     agree: bool | None = None
     replications: int = 0
     systems: int = 0
     unseeded: bool = False
+    out_of: int = 0
+
+    @property
+    def systems_in_words(self) -> str:
+        if self.out_of:
+            return f"a sample of {self.systems:,} of the {self.out_of:,} systems"
+        return "1 system" if self.systems == 1 else f"{self.systems:,} systems"
 
     def __str__(self) -> str:
         if self.agree is None:
@@ -42,70 +56,96 @@ class Recheck:
                 f"They were not made again, because {reason}, so a change in an input that is not "
                 "watched would go unnoticed."
             )
-        systems = f"{self.systems:,} system{'s' * (self.systems > 1)}"
         were = "was" if self.replications == 1 else "were"
         outcome = "came out the same" if self.agree else "did not come out the same"
-        return f"{self.replications:,} of them, from {systems}, {were} made again and {outcome}."
+        return (
+            f"{self.replications:,} of them, from {self.systems_in_words}, {were} made again and "
+            f"{outcome}."
+        )
 
 
 def leading(store: Store, size: int) -> dict[str, int]:
     """Return how many replications each system has from its first on, in whole blocks."""
-    counts = {name: store.count(name) for name in store.study.names}
-    gaps = {name: store.missing(name, 0, count) for name, count in counts.items() if count}
-    whole = {name: own[0].start if own else counts[name] for name, own in gaps.items()}
-    return {name: count - count % size for name, count in whole.items() if count >= size}
+    sizes = {}
+    for name in store.study.names:
+        count = store.count(name)
+        if count and (gaps := store.missing(name, 0, count)):
+            count = gaps[0].start
+        if count >= size:
+            sizes[name] = count - count % size
+    return sizes
 
 
-def _sample(pool: Pool, old: Store, sizes: dict[str, int], thorough: bool) -> Task:
-    """Choose blocks: those that cannot agree by luck, and then the latest of each system."""
-    size, watched = pool.sampler.block, seed_checks.watched_measure(old, sizes)
-    # The contenders have the most extreme means, or the most replications.
+def _systems(old: Store, sizes: dict[str, int], watched: str, most: int) -> list[str]:
+    """Return every system, or else those with extreme means and others from across the range."""
+    if len(sizes) <= most:
+        return list(sizes)
     by_mean = sorted(sizes, key=lambda name: old.read(name, sizes[name], watched).mean())
-    spread = np.linspace(0, len(sizes) - 1, min(len(sizes), _MOST_CALLS - 6), dtype=int)
-    wanted = {*by_mean[:3], *by_mean[-3:], *(by_mean[i] for i in spread)}
-    names = [name for name in sizes if name in wanted or len(sizes) <= _MOST_CALLS]
+    middle = remaking.evenly_spread(by_mean[_EXTREMES:-_EXTREMES], most - 2 * _EXTREMES)
+    wanted = {*by_mean[:_EXTREMES], *middle, *by_mean[-_EXTREMES:]}
+    return [name for name in sizes if name in wanted]
+
+
+def _sample(old: Store, sizes: dict[str, int], size: int, after_edit: bool) -> Task:
+    """Choose blocks: those that cannot agree by luck, and then at least one of each system."""
+    watched = remaking.watched_measure(old, sizes)
+    names = _systems(old, sizes, watched, _MOST_SYSTEMS_AFTER_EDIT if after_edit else _MOST_SYSTEMS)
     data = {name: old.read(name, sizes[name], watched) for name in names}
-    task = seed_checks.chosen(data, seed_checks.constant_systems(old, data), size)
+    last_blocks = {name: sizes[name] // size - 1 for name in names}
+    task = remaking.chosen(data, remaking.constant_systems(old, data), size)
     longest = max(names, key=sizes.__getitem__)
-    task[1:1] = [(longest, sizes[longest] // size - 1)]
-    task += [(name, sizes[name] // size - 1) for name in names if name not in dict(task)]
-    each = -(-_MOST_CALLS // len(names)) * thorough
-    blocks = (np.linspace(0, sizes[name] // size - 1, each, dtype=int).tolist() for name in names)
-    task += [(name, block) for name, own in zip(names, blocks, strict=True) for block in own]
+    task.append((longest, last_blocks[longest]))
+    sampled = dict(task)
+    task += [(name, last_blocks[name]) for name in names if name not in sampled]
+    if after_edit:
+        each = math.ceil(_LEAST_CALLS_AFTER_EDIT / len(names))
+        for name in names:
+            # An edit may have changed this system alone, so it must not agree by luck either.
+            task += remaking.chosen({name: data[name]}, [], size)[: max(each, 3)]
+            spread = np.linspace(last_blocks[name], 0, each, dtype=int)
+            task += [(name, block) for block in spread.tolist()]
     return list(dict.fromkeys(task))
 
 
+def _agrees(pool: Pool, old: Store, task: Task, measures: set[str], alone: bool) -> bool:
+    for remade in remaking.remake(pool, task, alone):
+        agreement = remade.agreement(old)
+        if not all(agreement.get(measure, True) for measure in measures):
+            return False
+    return True
+
+
 def recheck(
-    pool: Pool, old: Store, say: Callable[[str], None], wanted: bool, thorough: bool = False
+    pool: Pool, old: Store, say: Callable[[str], None], wanted: bool, after_edit: bool = False
 ) -> Recheck:
     """Make some of the `old` store's replications again with the pool's model, if `wanted`."""
     size, seeded = pool.sampler.block, Facts.read(old.folder).seeded
     sizes = leading(old, size)
-    watched = seed_checks.watched_measure(old, sizes)
+    watched = remaking.watched_measure(old, sizes)
     if not wanted or not seeded.get(watched, True):
         return Recheck(unseeded=wanted)
-    task, each = _sample(pool, old, sizes, thorough), float(np.mean(old.seconds_each())) * size
-    allowed = max(_SECONDS, _SHARE * each * sum(sizes.values()) / size)
     # In reverse, so that a system which spoilt the later ones does not again run first.
-    task = task[: max(_LEAST_CALLS, int(allowed / max(each, 1e-9)))][::-1]
-    if (seconds := each * -(-len(task) // pool.size)) > _SLOW_SECONDS:
+    task = _sample(old, sizes, size, after_edit)[::-1]
+    systems = len(dict(task))
+    planned = Recheck(
+        replications=len(task) * size,
+        systems=systems,
+        out_of=len(sizes) if systems < len(sizes) else 0,
+    )
+    seconds = float(np.mean(old.seconds_each())) * size * math.ceil(len(task) / pool.size)
+    if after_edit or seconds > _SLOW_SECONDS:
+        cost = duration(seconds) if seconds < 1 else f"about {duration(seconds)}"
         say(
-            f"Making {len(task) * size:,} stored replications again to check them, which takes "
-            f"about {duration(seconds)}. To skip this, give --no-recheck."
+            f"Making {planned.replications:,} stored replications of {planned.systems_in_words} "
+            f"again to check them, which takes {cost}. To skip this, give --no-recheck."
         )
     measures = {watched, *filter(seeded.get, seeded)}
-
-    def agree(alone: bool) -> bool:
-        pairs = zip(task, pool.probe(task, alone), strict=True)
-        found = (own for pair in pairs for own in seed_checks.compared(old, *pair))
-        return all(agreed for measure, agreed in found if measure in measures)
-
-    # Replications that were made one at a time must not be lost because two calls clash now.
     try:
-        agreed = agree(alone=False) or (pool.size > 1 and agree(alone=True))
+        if _agrees(pool, old, task, measures, alone=False):
+            return replace(planned, agree=True)
     except RunError:
         pool.close()
         if pool.size == 1:
             raise
-        agreed = agree(alone=True)
-    return Recheck(agreed, len(task) * size, len(dict(task)))
+    # Replications that were made one at a time must not be lost because two calls clash now.
+    return replace(planned, agree=pool.size > 1 and _agrees(pool, old, task, measures, alone=True))

@@ -203,14 +203,18 @@ def production(job: Job, index: int = 0, count: int = 1) -> None:
     study, sampler = job.study, job.pool.sampler
     blocks = [sampler.blocks(study.pilot_size, size) for size in planned_sizes(job)]
     parts = cost.shard_blocks(list(map(len, blocks)), index, count)
-    shares = (own[part.start : part.stop] for own, part in zip(blocks, parts, strict=True))
+    spans = []
+    for name, planned, part in zip(study.names, blocks, parts, strict=True):
+        share = planned[part.start : part.stop]
+        spans.append((name, share.start * sampler.block, share.stop * sampler.block))
+    pilot = dict.fromkeys(study.names, study.pilot_size)
+    if count == 1:
+        sizes = dict(zip(study.names, planned_sizes(job), strict=True))
+    else:
+        sizes = {name: stop for name, start, stop in spans if start < stop} or pilot
     with job.simulating():
-        job.pool.fill(
-            (name, share.start * sampler.block, share.stop * sampler.block)
-            for name, share in zip(study.names, shares, strict=True)
-        )
-        if count == 1:
-            job.check_for_clashes(dict(zip(study.names, planned_sizes(job), strict=True)))
+        job.pool.fill(spans)
+        job.check_production(pilot, sizes, is_whole=count == 1)
 
 
 def rounds(job: Job) -> None:
@@ -227,7 +231,8 @@ def rounds(job: Job) -> None:
             except OutOfTimeError as stop:
                 # What the time has bought is now the budget, and the method retraces its steps.
                 afforded = stop.afforded
-        job.check_for_clashes(dict(zip(job.study.names, sizes, strict=True)))
+        pilot = dict.fromkeys(job.study.names, job.study.pilot_size)
+        job.check_production(pilot, dict(zip(job.study.names, sizes, strict=True)))
     write_json(job.work / "rounds.done", {"afforded": afforded, "sizes": sizes})
 
 

@@ -93,13 +93,13 @@ def apply(found: Settings) -> None:
             held[key] = value
 
 
-def _shared_generators() -> list[Any]:
+def shared_generators() -> list[Any]:
     """Those behind `random` and `numpy.random`, which a worker seeds before each call."""
     return [vars(random)["_inst"], vars(np.random.mtrand)["_rand"]]
 
 
 def _shared_generator(index: int) -> Any:
-    return _shared_generators()[index]
+    return shared_generators()[index]
 
 
 def _cached(function: Callable[..., Any], settings: dict[str, Any]) -> Any:
@@ -115,7 +115,7 @@ class _Sender(cloudpickle.Pickler):
 
     def reducer_override(self, value: Any) -> Any:
         # A copy of these, as in a SciPy distribution, would be a generator that nobody seeds.
-        for index, generator in enumerate(_shared_generators()):
+        for index, generator in enumerate(shared_generators()):
             if value is generator:
                 return _shared_generator, (index,)
         if isinstance(value, types.ModuleType):

@@ -6,7 +6,6 @@ replications are made again than usual, one at a time, and the most suspect firs
 
 import contextlib
 import os
-import time
 from collections import deque
 from collections.abc import Iterator, Mapping
 from itertools import islice
@@ -16,16 +15,14 @@ import numpy as np
 
 from simverdict.errors import InputError, RunError
 from simverdict.files import stamp
-from simverdict.simulation import seed_checks
+from simverdict.simulation import causes, remaking
+from simverdict.simulation.orders import Task
 from simverdict.simulation.pool import Pool
 from simverdict.simulation.scratch import is_apart
-from simverdict.simulation.worker import Task
 from simverdict.study.spec import Study
 from simverdict.words import listed
 
 _MOST_ENTRIES, _MOST_CALLS = 500, 20
-# The check stops after this many seconds, or this share of the time that the replications took.
-_SECONDS, _SHARE = 2.0, 0.05
 _MOST_VALUES = 100_000
 
 
@@ -84,18 +81,14 @@ def _suspects(pool: Pool, sizes: Mapping[str, int], measure: str) -> Task:
 
 
 def check(pool: Pool, sizes: Mapping[str, int]) -> None:
-    """Make suspect replications again, alone. Raise an `InterferenceError` if one was spoilt."""
-    store, measure = pool.store, seed_checks.watched_measure(pool.store, sizes)
+    """Make suspect replications again, alone. If one was spoilt, raise an error."""
+    measure = remaking.watched_measure(pool.store, sizes)
     if not pool.facts.seeded.get(measure, True):
         return
-    spent = np.mean(store.seconds_each()) * sum(sizes.values()) / pool.size
-    deadline = time.monotonic() + max(_SECONDS, _SHARE * spent)
-    for turn, entry in enumerate(_suspects(pool, sizes, measure)):
-        (probe,) = pool.probe([entry])
-        if not dict(seed_checks.compared(store, entry, probe))[measure]:
-            values = store.read(entry[0], sizes[entry[0]], measure)
-            return seed_checks.diagnose(pool, entry[0], measure, values, probe.drew)
-        if turn and time.monotonic() > deadline:
+    for block in _suspects(pool, sizes, measure):
+        (remade,) = remaking.remake(pool, [block])
+        if not remade.agreement(pool.store)[measure]:
+            causes.explain_difference(pool, remade, measure, is_watched=True)
             return
 
 
@@ -133,6 +126,6 @@ def refusal(pool: Pool, files: SharedFiles, fault: str) -> InputError:
         )
     return InputError(
         f"model: {fault}, so the model depends on something that has changed, such as the clock "
-        f"or a file that an earlier call wrote. {seed_checks.seed_fix(pool.store)}; or add "
+        f"or a file that an earlier call wrote. {causes.seed_fix(pool.store)}; or add "
         "`scratch: true` under model"
     )

@@ -1,21 +1,27 @@
-"""The worker processes of this machine, which carry out orders."""
+"""The worker processes of this machine, which carry out each order in the place that it names."""
 
 import contextlib
+import random
 import time
 from collections.abc import Iterator
 from dataclasses import replace
 from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
+from simverdict import host
 from simverdict.errors import RunError
 from simverdict.simulation import failures, processes
-from simverdict.simulation.processes import POSITION
-from simverdict.simulation.worker import Order
+from simverdict.simulation.orders import Order, Reply
+from simverdict.simulation.processes import POSITION, Forked, Spawned, WorkerProcess
 from simverdict.study.spec import Study
 
-# When each system needs a process of its own, this many wait at most for their system's next turn.
-_MOST_WAITING = 16
+# Two loads of a model are the fewest that can show whether every load gives the same model.
+_TEMPLATES = 2
+# A system's copy of the model waits for that system's next turn, within these limits. Each copy
+# needs up to four open files, and by default Linux allows 1,024 and macOS 256.
+_MOST_WAITING = 200 if host.CAN_FORK else 50
+_WAITING_BYTES_A_CORE = 750_000_000
 
 
 class Crew(Protocol):
@@ -25,6 +31,8 @@ class Crew(Protocol):
     ----------
     size, busy
         How many orders it can work on at once, and how many it is working on.
+    can_fork
+        Whether clean copies of the model are cheap, as far as is known.
     task_seconds, latency
         How long an order should take, and how much longer it takes to come back.
     """
@@ -38,49 +46,66 @@ class Crew(Protocol):
     @property
     def busy(self) -> int: ...
 
+    @property
+    def can_fork(self) -> bool: ...
+
     def start(self, order: Order) -> None: ...
 
-    def replies(self) -> Iterator[tuple[Order, Any]]:
-        """Wait a moment, and yield each order that has been done, with its outcome."""
+    def replies(self) -> Iterator[tuple[Order, Reply]]:
+        """Wait a moment, and yield each order that has been done, with its reply."""
 
     def close(self) -> None:
         """End the workers. A later order starts new ones."""
 
 
 class _Worker:
-    def __init__(self, study: Study, folder: Path, log: Path) -> None:
-        self.study, self.spawned = study, processes.take()
-        log.parent.mkdir(parents=True, exist_ok=True)
-        self.unsent: list[Any] = [(study, folder, log)]
+    """A worker process, with its present or its last order.
+
+    Attributes
+    ----------
+    template
+        Once it has replied: the fingerprint of the template that it has left, or "".
+    private_bytes
+        For a system's copy: the memory that it had after its first order.
+    """
+
+    def __init__(self, study: Study, process: WorkerProcess) -> None:
+        self.study = study
+        self.process = process
+        self.template: str | None = None
+        self.private_bytes = 0
+
+    def send(self, message: object) -> None:
+        with contextlib.suppress(OSError):  # If it has died, `reply` will say how.
+            self.process.connection.send(message)
 
     def start(self, order: Order) -> None:
-        self.order, messages, self.unsent = order, [*self.unsent, order], []
-        POSITION.pack_into(self.spawned.position, 0, 0, 0)
-        with contextlib.suppress(OSError):
-            for message in messages:
-                self.spawned.connection.send(message)
+        self.order = order
+        POSITION.pack_into(self.process.position, 0, 0, 0)
+        self.send(order)
 
-    def reply(self) -> list[Any]:
-        """Return a list of the outcome of its order, which is empty while it works."""
-        process, connection = self.spawned.process, self.spawned.connection
-        ended = process.poll() is not None
+    def reply(self) -> Reply | None:
+        """Return the reply to its order, or None while it works."""
+        ended = self.process.has_ended()
         try:
-            if connection.poll():
-                if isinstance(reply := connection.recv(), RunError):
+            if self.process.connection.poll():
+                reply = self.process.connection.recv()
+                if isinstance(reply, RunError):
                     raise reply
-                return [reply]
+                self.template = reply.template
+                return reply
         except (EOFError, OSError):
             ended = True
-        index, since = POSITION.unpack_from(self.spawned.position)
+        index, since = POSITION.unpack_from(self.process.position)
         model = {**self.study.model, **self.order.settings}
         # A command is timed by its own worker, which can say what it printed.
         limit = model.get("timeout") if "python" in model else None
         if ended:
-            cause = failures.ending(process.wait())
+            cause = failures.ending(self.process.exit_code())
         elif limit and since and time.monotonic() > since + limit:
             cause = f"timed out after {limit:g} s (model.timeout)"
         else:
-            return []
+            return None
         (system, block), size = self.order.task[index], self.order.block
         raise failures.describe(replace(self.study, model=model), system, block * size, size, cause)
 
@@ -91,34 +116,100 @@ class LocalCrew:
     latency = 0.0
 
     def __init__(self, study: Study, folder: Path, log: Path, size: int) -> None:
-        self.setup, self.size = (study, folder, log), size
-        self._idle: list[_Worker] = []
+        self.study, self.folder, self.log, self.size = study, folder, log, size
         self._busy: list[_Worker] = []
+        self._idle_shared: list[_Worker] = []
+        self._idle_copies: list[_Worker] = []
+        # The workers that were asked to leave a template. They stay, since it would end with them.
+        self._origins: list[_Worker] = []
+        self._chooser = random.Random(0)
 
     @property
     def busy(self) -> int:
         return len(self._busy)
 
+    @property
+    def can_fork(self) -> bool:
+        """Whether no load has ruled forking out, and every load has given the same model."""
+        templates = {origin.template for origin in self._origins} - {None}
+        return host.CAN_FORK and "" not in templates and len(templates) <= 1
+
+    def has_copy_for(self, system: str) -> bool:
+        return any(copy.order.system == system for copy in self._idle_copies)
+
     def start(self, order: Order) -> None:
-        suited = (own for own in self._idle if own.order.only_for == order.only_for)
-        # The one that has waited longest, so that two orders in a row meet different processes.
-        if worker := None if order.fresh else next(suited, None):
-            self._idle.remove(worker)
-        elif len(self._idle) >= (_MOST_WAITING if order.only_for else self.size + 1):
-            processes.dismiss([self._idle.pop().spawned], patiently=True)
-        self._busy.append(worker := worker or _Worker(*self.setup))
+        if order.place == "shared":
+            # The one that has waited longest, so that two orders in a row meet different processes.
+            worker = self._idle_shared.pop(0) if self._idle_shared else self._spawn()
+        else:
+            worker = self._idle_copy(order) or self._new_copy(order)
+        self._busy.append(worker)
         worker.start(order)
 
-    def replies(self) -> Iterator[tuple[Order, Any]]:
-        wait([worker.spawned.connection for worker in self._busy], 0.2)
+    def _idle_copy(self, order: Order) -> _Worker | None:
+        if order.place == "system":
+            for copy in self._idle_copies:
+                if copy.order.system == order.system:
+                    self._idle_copies.remove(copy)
+                    return copy
+        return None
+
+    def _new_copy(self, order: Order) -> _Worker:
+        self._make_room()
+        ready = [origin for origin in self._origins if origin.template]
+        if not (order.may_fork and self.can_fork and len(ready) == _TEMPLATES):
+            return self._spawn()
+        # The templates take turns, so that two copies in a row come from different loads.
+        origin = self._origins[0].process
+        self._origins.reverse()
+        assert isinstance(origin, Spawned)
+        return _Worker(self.study, Forked(origin))
+
+    def _spawn(self) -> _Worker:
+        self.log.parent.mkdir(parents=True, exist_ok=True)
+        worker = _Worker(self.study, processes.take())
+        wants_template = "python" in self.study.model and len(self._origins) < _TEMPLATES
+        if wants_template and host.CAN_FORK:
+            self._origins.append(worker)
+        worker.send((self.study, self.folder, self.log, wants_template))
+        return worker
+
+    def _make_room(self) -> None:
+        """End waiting copies until the rest are within the limits.
+
+        They are chosen at random. The systems take turns, so the copy that has waited longest is
+        often the next one needed, but it may also be that of a system which has been dropped.
+        """
+        copies = self._idle_copies
+        allowed_bytes = self.size * _WAITING_BYTES_A_CORE
+        while len(copies) >= _MOST_WAITING or sum(c.private_bytes for c in copies) > allowed_bytes:
+            self._retire(copies.pop(self._chooser.randrange(len(copies))))
+
+    def _retire(self, worker: _Worker) -> None:
+        if worker not in self._origins:
+            processes.dismiss([worker.process], patiently=True)
+
+    def _put_back(self, worker: _Worker, reply: Reply) -> None:
+        place = worker.order.place
+        if place == "clean" or reply.changed_model:
+            self._retire(worker)
+        elif place == "shared":
+            self._idle_shared.append(worker)
+        else:
+            worker.private_bytes = worker.private_bytes or worker.process.private_bytes()
+            self._idle_copies.append(worker)
+
+    def replies(self) -> Iterator[tuple[Order, Reply]]:
+        wait([worker.process.connection for worker in self._busy], 0.2)
         for worker in list(self._busy):
-            for reply in worker.reply():
+            if reply := worker.reply():
                 self._busy.remove(worker)
-                self._idle.append(worker)
+                self._put_back(worker, reply)
                 yield worker.order, reply
 
     def close(self) -> None:
-        workers, patiently = self._idle + self._busy, not self._busy
-        self._idle, self._busy = [], []
+        workers = dict.fromkeys(self._busy + self._idle_shared + self._idle_copies + self._origins)
+        patiently = not self._busy
+        self._busy, self._idle_shared, self._idle_copies, self._origins = [], [], [], []
         if workers:
-            processes.dismiss([worker.spawned for worker in workers], patiently)
+            processes.dismiss([worker.process for worker in workers], patiently)

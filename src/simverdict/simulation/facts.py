@@ -1,9 +1,9 @@
 """What the checks have found out about a version of a model, which is kept in its folder."""
 
 import contextlib
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from simverdict.files import read_json, write_json
 
@@ -12,7 +12,7 @@ _FILE = "checks.json"
 
 @dataclass
 class Facts:
-    """The findings of `seed_checks` and `seed_argument`.
+    """The findings of the checks, and how the stored replications were made.
 
     Attributes
     ----------
@@ -23,9 +23,24 @@ class Facts:
     resets, copied
         Whether the model resets a global generator, and the systems whose blocks are copies.
     systems
-        A fingerprint of the systems on which the model was last checked.
+        A fingerprint of the systems on which the model was last checked, and of how it was called.
+    measures
+        The measures for which that check holds.
     apart
-        Whether each system must have processes of its own.
+        Whether calls change the model, so that each system must have its own copy of it.
+    history
+        If a value may depend on earlier calls of its system: the `system` and the `measure` in
+        which that showed, the `variables` that may be the cause, and whether it is `certain`.
+        Each call must then have its own copy.
+    may_fork
+        False if each load gives the model other random numbers, which its forks would share.
+    made_in
+        The places (see `orders.Place`) in which replications were made. It is empty for those
+        of release 0.3.0 and earlier.
+    unchecked
+        Whether replications have been made since the latest ones were checked.
+    several_rows
+        Whether a command's output file held several rows, of which only the last was read.
     argument
         What a first argument named `seed` gets: "integer" or "generator". It is "" if the
         function has no such argument, and None if that is not known yet.
@@ -41,18 +56,36 @@ class Facts:
     resets: bool = False
     copied: list[str] = field(default_factory=list)
     systems: str = ""
+    measures: list[str] = field(default_factory=list)
     apart: bool = False
+    history: dict[str, Any] | None = None
+    may_fork: bool = True
+    made_in: list[str] = field(default_factory=list)
+    unchecked: bool = False
+    several_rows: bool = False
     argument: str | None = None
     tried: bool = False
     both_run: bool = False
     restarts: bool = False
     essence: str = ""
 
+    @property
+    def only_clean_calls(self) -> bool:
+        """Whether no replication is known to come from a process that had been called before."""
+        return set(self.made_in) <= {"clean"}
+
+    def for_a_new_version(self) -> "Facts":
+        """Return what still holds of the same model when its replications are made anew."""
+        return replace(
+            self, seeded={}, systems="", measures=[], copied=[], made_in=[], unchecked=False
+        )
+
     @classmethod
     def read(cls, folder: Path) -> Self:
         with contextlib.suppress(OSError, ValueError, TypeError):
             stored = read_json(folder / _FILE)
-            return cls(**{own.name: stored[own.name] for own in fields(cls) if own.name in stored})
+            names = [entry.name for entry in fields(cls) if entry.name in stored]
+            return cls(**{name: stored[name] for name in names})
         return cls()
 
     def write(self, folder: Path) -> None:

@@ -3,20 +3,23 @@
 import math
 import sys
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
 from simverdict.simulation.crew import Crew, LocalCrew
 from simverdict.simulation.facts import Facts
+from simverdict.simulation.orders import Made, Order, Place, Probe, Reply, Task
 from simverdict.simulation.sampler import Sampler
 from simverdict.simulation.store import Journal, Store
-from simverdict.simulation.worker import Made, Order, Probe, Runner, Task
+from simverdict.simulation.worker import Runner
 
 # Replications `start` to `stop` − 1 of a system.
 Span = tuple[str, int, int]
+# Stretches of blocks that are still to be made, each with its system.
+Queue = deque[tuple[str, range]]
 
 # A built-in model cannot bring a process down, so workers start only if they will repay that.
 _SECONDS_HERE = 0.5
@@ -57,59 +60,116 @@ class Pool:
         self._journal = Journal(store.folder)
         self._blocks_a_task, self.seconds_each = 1, 0.0
         self._stops: dict[str, int] = {}
+        # For each system, the orders under way that begin with it.
+        self._under_way: Counter[str] = Counter()
 
     @property
     def size(self) -> int:
         """How many calls of the model can run at once."""
         return self.crew.size
 
+    @property
+    def place(self) -> Place:
+        """Where replications must be made, given what is known of the model."""
+        if self.study.model.get("fresh") or self.facts.history:
+            return "clean"
+        return "system" if self.facts.apart else "shared"
+
     def close(self) -> None:
         self.crew.close()
+        self._under_way.clear()
         self._journal.close()
         if self._runner:
             self._runner.close()
 
-    def order(self, action: str, task: Task, fresh: bool = False) -> Order:
-        argument: Any = self.study.model.get("argument") or self.facts.argument
+    def learn(self, **facts: Any) -> None:
+        """Record facts about the model, by the names of `Facts`."""
+        if any(getattr(self.facts, name) != value for name, value in facts.items()):
+            vars(self.facts).update(facts)
+            self.facts.write(self.store.folder)
+
+    def order(self, action: str, task: Task, place: Place, **details: Any) -> Order:
+        """Return an order. The `details` are further attributes of `Order`."""
+        argument = self.study.model.get("argument") or self.facts.argument
         return Order(
             action,
             task,
             self.sampler.block,
-            {"apart": self.facts.apart} | ({"argument": argument} if argument else {}),
-            task[0][0] if self.facts.apart else None,
-            fresh,
-            self.crew.task_seconds,
-            {system: self._stops[system] for system, _ in task if system in self._stops},
+            place,
+            self.facts.may_fork,
+            settings={"argument": argument} if argument else {},
+            seconds=self.crew.task_seconds,
+            stops={system: self._stops[system] for system, _ in task if system in self._stops},
+            # Copies come and go, and a journal for each would fill the store with files.
+            returned=place != "shared",
+            **details,
         )
 
-    def _next(self, queue: deque[tuple[str, range]], left: int) -> Order:
-        """The systems take turns, so that a faulty one is met early.
+    def _start(self, order: Order) -> None:
+        self._under_way[order.system] += 1
+        self.crew.start(order)
 
-        Systems that must be kept apart do not, because each turn may need a new process.
-        """
+    def _replies(self) -> Iterator[tuple[Order, Reply]]:
+        for order, reply in self.crew.replies():
+            self._under_way[order.system] -= 1
+            if reply.changed_model:
+                self.learn(apart=True)
+            if reply.several_rows:
+                self.learn(several_rows=True)
+            yield order, reply
+
+    @staticmethod
+    def _shared_task(queue: Queue, count: int) -> Task:
+        """Take `count` blocks. The systems take turns, so that a faulty one is met early."""
         task: Task = []
-        count, apart = min(self._blocks_a_task, -(-left // self.size)), self.facts.apart
-        while queue and len(task) < count and not (apart and task):
+        while queue and len(task) < count:
             system, blocks = queue.popleft()
-            if rest := blocks[count - len(task) :]:
-                (queue.appendleft if apart else queue.append)((system, rest))
-            task += [(system, block) for block in blocks[: count - len(task)]]
-        return self.order("make", task)
+            room = count - len(task)
+            task += [(system, block) for block in blocks[:room]]
+            if blocks[room:]:
+                queue.append((system, blocks[room:]))
+        return task
 
-    def _note(self, order: Order, made: Made, queue: deque) -> int:
-        """Count what an order made, and put back the rest of it."""
-        (done, seconds, rows), task, size = made, order.task, self.sampler.block
-        for row in rows:
+    def _task_of_one_system(self, queue: Queue, count: int) -> Task:
+        """Take blocks of the first system that no core is working on, so that its copy is free."""
+        free = (index for index, (system, _) in enumerate(queue) if not self._under_way[system])
+        index = next(free, 0)
+        system, blocks = queue[index]
+        if blocks[count:]:
+            queue[index] = system, blocks[count:]
+        else:
+            del queue[index]
+        return [(system, block) for block in blocks[:count]]
+
+    def _next(self, queue: Queue, left: int) -> Order:
+        count = min(self._blocks_a_task, math.ceil(left / self.size))
+        if self.place == "system":
+            task = self._task_of_one_system(queue, count)
+        else:
+            task = self._shared_task(queue, 1 if self.place == "clean" else count)
+        return self.order("make", task, self.place)
+
+    def _note(self, order: Order, reply: Reply, queue: Queue) -> int:
+        """Count what an order made, and put back the rest of it. Return the blocks made."""
+        made: Made = reply.outcome
+        size = self.sampler.block
+        # A call that changed a shared model was the first to do so, and so had it as it was loaded.
+        if "python" in self.study.model and not (reply.changed_model and made.blocks == 1):
+            self.learn(made_in=sorted({*self.facts.made_in, order.place}), unchecked=True)
+        for row in made.rows:
             self._journal.add(*row)
-        self.made += sum(
-            min(self._stops.get(system, sys.maxsize) - block * size, size)
-            for system, block in task[:done]
-        )
-        self._blocks_a_task = max(1, min(int(done * order.seconds / max(seconds, 1e-6)), 8 * done))
+        for system, block in order.task[: made.blocks]:
+            self.made += min(self._stops.get(system, sys.maxsize) - block * size, size)
+        fitting = int(made.blocks * order.seconds / max(made.seconds, 1e-6))
+        self._blocks_a_task = max(1, min(fitting, 8 * made.blocks))
         # A process's first call is slow, so one call says little.
-        self.seconds_each += (seconds / done / size - self.seconds_each) / 8
-        queue.extendleft((system, range(block, block + 1)) for system, block in task[done:][::-1])
-        return done
+        self.seconds_each += (made.seconds / made.blocks / size - self.seconds_each) / 8
+        for system, block in reversed(order.task[made.blocks :]):
+            if queue and queue[0][0] == system and queue[0][1].start == block + 1:
+                queue[0] = system, range(block, queue[0][1].stop)
+            else:
+                queue.appendleft((system, range(block, block + 1)))
+        return made.blocks
 
     def fill(self, spans: Iterable[Span], deadline: float = math.inf) -> int:
         """Make what is missing of the spans, and return how many replications that was.
@@ -119,11 +179,10 @@ class Pool:
         spans = list(spans)
         if self.study.builtin and len(self.study.systems) * self.sampler.block > _MOST_UNASKED:
             self._stops = {system: 2 * stop for system, _, stop in spans}
-        queue = deque(
-            (system, self.sampler.blocks(gap.start, gap.stop))
-            for system, start, stop in spans
-            for gap in self.store.missing(system, start, stop)
-        )
+        queue: Queue = deque()
+        for system, start, stop in spans:
+            for gap in self.store.missing(system, start, stop):
+                queue.append((system, self.sampler.blocks(gap.start, gap.stop)))
         left, before = sum(len(blocks) for _, blocks in queue), self.made
         until = time.monotonic() + _SECONDS_HERE
         while left:
@@ -133,30 +192,41 @@ class Pool:
                     break
             if self._runner and (self.size == 1 or time.monotonic() < until):
                 order = self._next(queue, left)
-                left -= self._note(order, self._runner.make(order), queue)
+                left -= self._note(order, Reply(self._runner.make(order)), queue)
             else:
                 while queue and self.crew.busy < self.size:
-                    self.crew.start(self._next(queue, left))
-                for order, made in self.crew.replies():
-                    left -= self._note(order, made, queue)
+                    self._start(self._next(queue, left))
+                for order, reply in self._replies():
+                    left -= self._note(order, reply, queue)
             self.tick()
         self.store.refresh()
         return self.made - before
 
     def carry_out(self, orders: Sequence[Order], alone: bool = False) -> list[Any]:
         """Return the outcome of each order. With `alone`, no two run at the same time."""
-        waiting, replies = deque(orders), dict[Order, Any]()
+        waiting, outcomes = deque(orders), dict[Order, Any]()
         self.probed += sum(len(order.task) for order in orders)
-        while len(replies) < len(orders):
+        while len(outcomes) < len(orders):
             while waiting and self.crew.busy < (1 if alone else self.size):
-                self.crew.start(waiting.popleft())
-            replies.update(self.crew.replies())
+                self._start(waiting.popleft())
+            for order, reply in self._replies():
+                outcomes[order] = reply.outcome
             self.tick()
-        return [replies[order] for order in orders]
+        return [outcomes[order] for order in orders]
 
     def probe(self, task: Task, alone: bool = False) -> list[Probe]:
-        """Make these blocks, and store nothing."""
-        count = len(task) if self.facts.apart else 1 if alone else min(self.size, len(task))
-        orders = [self.order("probe", task[start::count]) for start in range(count)]
-        made = self.carry_out(orders, alone)
-        return [made[index % count][index // count] for index in range(len(task))]
+        """Make these blocks, each from a model that no call is known to have changed.
+
+        Nothing is stored.
+        """
+        made: dict[tuple[str, int], Probe] = {}
+        # A shared worker stops if a call changes its model, and the rest then get clean copies.
+        while waiting := [block for block in task if block not in made]:
+            if self.place == "shared":
+                count = 1 if alone else min(self.size, len(waiting))
+                orders = [self.order("probe", waiting[i::count], "shared") for i in range(count)]
+            else:
+                orders = [self.order("probe", [block], "clean") for block in waiting]
+            for order, probes in zip(orders, self.carry_out(orders, alone), strict=True):
+                made.update(zip(order.task, probes, strict=False))
+        return [made[block] for block in task]

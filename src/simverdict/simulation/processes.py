@@ -4,12 +4,15 @@ import contextlib
 import json
 import mmap
 import os
+import signal
+import socket
 import struct
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from multiprocessing.connection import Pipe
@@ -52,9 +55,10 @@ def ending(leaders: Sequence[subprocess.Popen], patiently: bool) -> Iterator[Non
 
     The block asks them to go, for which they are given a moment if `patiently`.
     """
-    family = [
-        own for leader in leaders if leader.poll() is None for own in _descendants(leader.pid)
-    ]
+    family = []
+    for leader in leaders:
+        if leader.poll() is None:
+            family += _descendants(leader.pid)
     try:
         yield
         deadline = time.monotonic() + _PATIENCE_SECONDS * patiently
@@ -83,8 +87,11 @@ def end_with(parent: int, leave: Callable[[], None] = _leave) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-# Which entry of its task a worker is making, and since when. It outlasts a crash.
+# A small file that a worker shares with the run, so that it outlasts a crash. POSITION is which
+# entry of its task the worker is making, and since when. A template adds the STATUS of its copy:
+# the process id, whether it has ended, and its exit code.
 POSITION = struct.Struct("qd")
+STATUS = struct.Struct("qqq")
 _START = """
 import gc, json, sys
 gc.disable()
@@ -93,32 +100,126 @@ from simverdict.simulation.worker import main
 gc.freeze(), gc.enable()
 main(*numbers)
 """
+# Without the second, importing pandas starts a thread of Arrow's, and so rules out forking.
+_WORKER_SETTINGS = {"MPLBACKEND": "agg", "JE_ARROW_MALLOC_CONF": "background_thread:false"}
 
 
-class Spawned:
-    """A worker process that has been given no study yet, and the two channels to it."""
+class WorkerProcess(ABC):
+    """A worker process, and the two channels to it."""
 
     def __init__(self) -> None:
-        self.connection, theirs = Pipe()
-        search = list(map(os.path.abspath, sys.path))
-        with theirs, tempfile.TemporaryFile(buffering=0) as file:
-            file.write(bytes(POSITION.size))
-            self.position = mmap.mmap(file.fileno(), POSITION.size)
-            handles = [theirs.fileno(), host.handle_of(file)]
-            words = ["-P", "-c", _START, json.dumps([search, [*handles, os.getpid()]])]
-            self.group = host.Group(words, handles, os.environ | STEADY | {"MPLBACKEND": "agg"})
-        self.process = self.group.leader
+        self.connection, their_end = Pipe()
+        with their_end, tempfile.TemporaryFile(buffering=0) as file:
+            size = file.write(bytes(POSITION.size + STATUS.size))
+            self.position = mmap.mmap(file.fileno(), size)
+            self._start([their_end.fileno(), host.handle_of(file)])
+
+    @abstractmethod
+    def _start(self, handles: list[int]) -> None: ...
+
+    @property
+    @abstractmethod
+    def pid(self) -> int: ...
+
+    @abstractmethod
+    def has_ended(self) -> bool: ...
+
+    @abstractmethod
+    def exit_code(self) -> int:
+        """Wait for the process, which has closed its connection, and return how it ended."""
+
+    def hang_up(self) -> None:
+        """Close the channels, at which an idle worker ends."""
+        self.connection.close()
+        self.position.close()
+
+    def private_bytes(self) -> int:
+        """Return how much memory would be freed if the process ended."""
+        import psutil
+
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(self.pid)
+            return process.memory_full_info().uss if host.CAN_FORK else process.memory_info().rss
+        return 0
 
 
-def dismiss(workers: Sequence[Spawned], patiently: bool) -> None:
+class Spawned(WorkerProcess):
+    """A new Python process, which has been given no study yet.
+
+    Attributes
+    ----------
+    requests
+        Where the system can fork: the socket on which to ask its template for copies.
+    """
+
+    def _start(self, handles: list[int]) -> None:
+        self.requests: socket.socket | None = None
+        with contextlib.ExitStack() as stack:
+            if host.CAN_FORK:
+                self.requests, their_end = socket.socketpair()
+                handles = [*handles, stack.enter_context(their_end).fileno()]
+            search = list(map(os.path.abspath, sys.path))
+            words = ["-P", "-c", _START, json.dumps([search, [os.getpid(), *handles]])]
+            self.group = host.Group(words, handles, os.environ | STEADY | _WORKER_SETTINGS)
+
+    @property
+    def pid(self) -> int:
+        return self.group.leader.pid
+
+    def has_ended(self) -> bool:
+        return self.group.leader.poll() is not None
+
+    def exit_code(self) -> int:
+        return self.group.leader.wait()
+
+    def hang_up(self) -> None:
+        super().hang_up()
+        if self.requests:
+            self.requests.close()
+
+
+class Forked(WorkerProcess):
+    """A fork of the template that a worker has left. It is in that worker's process group."""
+
+    def __init__(self, origin: Spawned) -> None:
+        self.origin = origin
+        super().__init__()
+
+    def _start(self, handles: list[int]) -> None:
+        assert self.origin.requests
+        # If the template has been killed, this copy's connection ends, which is reported.
+        with contextlib.suppress(OSError):
+            socket.send_fds(self.origin.requests, [b"+"], handles)
+
+    def _status(self) -> tuple[int, bool, int]:
+        return STATUS.unpack_from(self.position, POSITION.size)
+
+    @property
+    def pid(self) -> int:
+        return self._status()[0]
+
+    def has_ended(self) -> bool:
+        return self._status()[1]
+
+    def exit_code(self) -> int:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while not self.has_ended():
+            if time.monotonic() > deadline:  # The template has gone too, and can tell us nothing.
+                return -signal.SIGKILL
+            time.sleep(0.01)
+        return self._status()[2]
+
+
+def dismiss(workers: Sequence[WorkerProcess], patiently: bool) -> None:
+    """End workers. A fork that is busy ends only with the worker that it came from."""
+    groups = [worker.group for worker in workers if isinstance(worker, Spawned)]
     try:
-        with ending([worker.process for worker in workers], patiently):
+        with ending([group.leader for group in groups], patiently):
             for worker in workers:
-                worker.connection.close()
-                worker.position.close()
+                worker.hang_up()
     finally:
-        for worker in workers:
-            worker.group.kill()
+        for group in groups:
+            group.kill()
 
 
 _spares: list[Spawned] = []
@@ -138,5 +239,4 @@ def spares(count: int) -> Iterator[None]:
         unused, _spares[:] = list(_spares), []
         for worker in unused:
             worker.group.kill()
-            worker.connection.close()
-            worker.position.close()
+            worker.hang_up()

@@ -24,7 +24,6 @@ from simverdict.files import digest
 from simverdict.models.base import Outputs
 from simverdict.simulation.callables import Packed
 from simverdict.simulation.failures import SimulatorError
-from simverdict.simulation.isolation import Isolation
 from simverdict.simulation.scratch import Scratch
 from simverdict.simulation.store import UNNAMED
 from simverdict.simulation.streams import streams_of
@@ -107,7 +106,6 @@ class FunctionSimulator:
         self.names = [own.name for own in arguments]
         self.needed = [own.name for own in arguments if own.default is own.empty]
         self.always_generator = self.names[:1] == ["seed"] and seed_is_generator(self.study)
-        self.isolation = Isolation(self.function)
         self.loaded = True
 
     def seed_comes_first(self, system: str) -> bool:
@@ -137,7 +135,7 @@ class FunctionSimulator:
         return self.function(self.rng, *self.size, **parameters)
 
     def randomness(self) -> tuple[bool | None, list[tuple[str, bool]]]:
-        """What `worker.Probe` says of the last call."""
+        """What `orders.Probe` says of the last call."""
         states = _global_states()
         shared = any(drawn for _, drawn in states)
         if self.rng is None:
@@ -170,7 +168,10 @@ class FunctionSimulator:
             return None
         if values.dtype.kind not in "biuf" or values.shape not in (self.size, self.size or (1,)):
             return None
-        return values.astype(np.float64).reshape(-1)
+        values = values.astype(np.float64)
+        if hasattr(result, "mask") and np.ma.isMaskedArray(result):
+            values[np.ma.getmaskarray(result)] = np.nan  # What lies under a mask is no value.
+        return values.reshape(-1)
 
     def simulate(
         self, system: str, block: int, source: Callable[[int], Any] | None = None
@@ -178,16 +179,10 @@ class FunctionSimulator:
         """Make a block. If given, `source` makes the first argument from the integer seed."""
         if not self.loaded:
             self.load()
-
-        def call() -> Outputs:
-            folder = self.scratch.fresh()
-            with self._in(self.folder if folder is self.scratch.home else folder):
-                entries = list(self._entries(self._call(system, block, source)))
-            return self._outputs(entries)
-
-        if self.study.model.get("apart"):  # This process simulates no other system.
-            return call()
-        return self.isolation.run(system, frozenset(self.study.systems[system]), call)
+        folder = self.scratch.fresh()
+        with self._in(self.folder if folder is self.scratch.home else folder):
+            entries = list(self._entries(self._call(system, block, source)))
+        return self._outputs(entries)
 
     def _outputs(self, entries: list[Any]) -> Outputs:
         outputs = {}

@@ -17,12 +17,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from simverdict import host
 from simverdict.errors import RunError
 from simverdict.simulation import versions
 from simverdict.simulation.crew import LocalCrew
+from simverdict.simulation.orders import Order, Reply
 from simverdict.simulation.store import writer_name
 from simverdict.simulation.watch import edited
-from simverdict.simulation.worker import Order
 from simverdict.study.spec import Study
 
 # An executor may outlive a run, so a worker that has had no order for this long is ended.
@@ -71,10 +72,17 @@ def dismiss(run: str | None = None, only: _Post | None = None) -> None:
         post.close()
 
 
+def _idle_post(run: str, order: Order) -> _Post | None:
+    """Return an idle post of the run: if there is one, that with a copy for the order's system."""
+    posts = [post for post in _idle if post.run == run]
+    with_copy = [post for post in posts if post.crew.has_copy_for(order.system)]
+    return next(iter(with_copy or posts), None)
+
+
 def serve(run: str, _: int, study: Study, sources: dict[str, str], order: Order) -> tuple[Any, ...]:
-    """Carry out an order. Return its outcome or error, the model's sources, and what it printed."""
+    """Carry out an order. Return its reply or error, the model's sources, and what it printed."""
     with _lock:
-        if post := next((own for own in _idle if own.run == run), None):
+        if post := _idle_post(run, order):
             _idle.remove(post)
             post.timer.cancel()
         _working.append(post := post or _Post(run, study, sources))
@@ -102,6 +110,7 @@ def serve(run: str, _: int, study: Study, sources: dict[str, str], order: Order)
 
 class RemoteCrew:
     task_seconds, latency = 1.0, 0.1
+    can_fork = host.CAN_FORK
 
     def __init__(
         self, study: Study, folder: Path, log: Path, size: int, executor: Executor
@@ -144,7 +153,7 @@ class RemoteCrew:
             versions.record(self.folder, self.run, new)
             self._sources = self._sources | new
 
-    def replies(self) -> Iterator[tuple[Order, Any]]:
+    def replies(self) -> Iterator[tuple[Order, Reply]]:
         for future in wait(self._futures, 0.2, FIRST_COMPLETED).done:
             order = self._futures.pop(future)
             try:

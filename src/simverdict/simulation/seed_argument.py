@@ -7,9 +7,10 @@ that hands the integer to several samplers does not, because each of them starts
 Such a function is then called once more, to see whether two of its streams are of the same kind.
 """
 
+import contextlib
 import random
-import time
 from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -20,10 +21,24 @@ from simverdict.models.base import Outputs
 from simverdict.simulation.failures import SimulatorError
 from simverdict.simulation.python_function import FunctionSimulator
 
-# How NumPy, SciPy and the standard library each make a generator from an integer.
-_GENERATORS = (np.random.default_rng, np.random.RandomState, random.Random)
-# Counts may agree by luck, so they are compared on more seeds. A slow model is tried less.
-_MOST_SEEDS, _MOST_SECONDS = 8, 5.0
+# Counts may agree by luck, so they are compared on this many seeds.
+_MOST_SEEDS = 8
+
+
+@dataclass(frozen=True)
+class Signature:
+    """The `systems` for which `seed` comes first, and whether it is plainly used as a generator."""
+
+    systems: list[str]
+    always_generator: bool
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """The outputs of one call, and whether it was seen to seed two generators of the same kind."""
+
+    outputs: Outputs
+    seeds_one_kind_twice: bool
 
 
 @dataclass(frozen=True)
@@ -49,8 +64,19 @@ class _Counting(int):
         raise AttributeError(name)
 
 
-def _seeds_one_kind_twice(function: FunctionSimulator, system: str, block: int) -> bool:
-    """Generators of unlike kinds give unrelated numbers from one seed, as Mesa's two do."""
+# What the first argument can be made into, from the integer seed.
+_SOURCES: dict[str, Callable[[int], Any]] = {
+    "integer": int,
+    "counting": _Counting,
+    "Generator": np.random.default_rng,
+    "RandomState": np.random.RandomState,
+    "Random": random.Random,
+}
+
+
+@contextlib.contextmanager
+def _counting_uses() -> Iterator[None]:
+    """Count the standard library's generators too, which ask the integer nothing."""
     kind: Any = random.Random
     original = kind.seed
 
@@ -58,54 +84,73 @@ def _seeds_one_kind_twice(function: FunctionSimulator, system: str, block: int) 
         _Counting.uses["Random"] += isinstance(a, _Counting)
         original(self, a, version)
 
-    _Counting.uses.clear()
     kind.seed = seed
     try:
-        function.simulate(system, block, _Counting)
-    except SimulatorError:
-        return True
+        yield
     finally:
         kind.seed = original
-    return max(_Counting.uses.values(), default=0) > 1
 
 
-def _restarts(function: FunctionSimulator, system: str, block: int, *made: Outputs) -> bool:
-    def agreeing(other: Outputs) -> set[str]:
-        return {m for m in made[0] if np.array_equal(made[0][m], other.get(m, []), equal_nan=True)}
+def attempt(function: FunctionSimulator, system: str, block: int, source: str) -> Attempt | None:
+    """In a worker: call the function with one of the sources. Return None if that fails."""
+    _Counting.uses.clear()
+    counting = _counting_uses() if source == "counting" else contextlib.nullcontext()
+    try:
+        with counting:
+            outputs = function.simulate(system, block, _SOURCES[source])
+    except SimulatorError:
+        return None
+    return Attempt(outputs, max(_Counting.uses.values(), default=0) > 1)
 
-    if len(agreeing(made[1])) == len(made[0]):
+
+# Has a worker make an attempt, given a system, a block and the name of a source.
+Try = Callable[[str, int, str], Attempt | None]
+
+
+def _agreeing(first: Attempt, second: Attempt | None) -> set[str]:
+    """Return the measures that came out the same in two attempts."""
+    others = second.outputs if second else {}
+    return {
+        measure
+        for measure, values in first.outputs.items()
+        if np.array_equal(values, others.get(measure, []), equal_nan=True)
+    }
+
+
+def _restarts(
+    try_source: Try, system: str, block: int, with_integer: Attempt, with_generator: Attempt
+) -> bool:
+    """Return whether one call starts several streams of the same kind from the integer."""
+    if _agreeing(with_integer, with_generator) == with_integer.outputs.keys():
         return False
     # A measure that differs anyway, such as a running time, says nothing.
-    steady = agreeing(function.simulate(system, block, int))
-    for source in _GENERATORS:
-        try:
-            own = made[1] if source is _GENERATORS[0] else function.simulate(system, block, source)
-        except SimulatorError:
-            continue
-        if steady <= agreeing(own):
+    steady = _agreeing(with_integer, try_source(system, block, "integer"))
+    if steady <= _agreeing(with_integer, with_generator):
+        return False
+    for source in ("RandomState", "Random"):
+        if steady <= _agreeing(with_integer, try_source(system, block, source)):
             return False
-    return _seeds_one_kind_twice(function, system, block)
+    # Generators of unlike kinds give unrelated numbers from one seed, as Mesa's two do.
+    counted = try_source(system, block, "counting")
+    return counted is None or counted.seeds_one_kind_twice
 
 
-def trial(function: FunctionSimulator, systems: list[str]) -> Trial | None:
-    """Try the function on these systems. Return None if its first argument is not `seed`."""
-    if not (systems := list(filter(function.seed_comes_first, systems))):
+def trial(signature: Signature, try_source: Try) -> Trial | None:
+    """Try the function with both arguments. Return None if its first argument is not `seed`."""
+    systems = signature.systems
+    if not systems:
         return None
-    if function.always_generator:
+    if signature.always_generator:
         return Trial(integer=False, generator=True)
-    deadline, restarts = time.monotonic() + _MOST_SECONDS, False
+    restarts = False
     for turn in range(max(_MOST_SEEDS, len(systems))):
         system = systems[turn % len(systems)]
-        try:
-            with_generator = function.simulate(system, turn, _GENERATORS[0])
-        except SimulatorError:
+        if not (with_generator := try_source(system, turn, "Generator")):
             return Trial(integer=True, generator=False)
-        try:
-            with_integer = function.simulate(system, turn, int)
-        except SimulatorError:
+        if not (with_integer := try_source(system, turn, "integer")):
             return Trial(integer=False, generator=True)
-        restarts = restarts or _restarts(function, system, turn, with_integer, with_generator)
-        precise = any(has_many_digits(float(own[0])) for own in with_integer.values())
-        if (turn + 1 >= len(systems) and (restarts or precise)) or time.monotonic() > deadline:
+        restarts = restarts or _restarts(try_source, system, turn, with_integer, with_generator)
+        precise = any(has_many_digits(float(values[0])) for values in with_integer.outputs.values())
+        if turn + 1 >= len(systems) and (restarts or precise):
             break
-    return Trial(True, True, restarts)
+    return Trial(integer=True, generator=True, restarts=restarts)

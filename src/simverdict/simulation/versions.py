@@ -25,9 +25,9 @@ from simverdict.study import notebook
 from simverdict.study.spec import Study
 from simverdict.study.user_model import program
 
-# The keys of `model` whose change does not start a run over. A change of `argument` shows when
-# stored replications are made again.
-HARMLESS = ("timeout", "ignore", "argument")
+# The keys of `model` whose change need not start a run over. A change of `argument` shows when
+# stored replications are made again, and `unchanged` takes account of `fresh`.
+HARMLESS = ("timeout", "ignore", "argument", "fresh")
 
 
 def relative(study: Study, path: Path) -> str:
@@ -124,6 +124,8 @@ def recorded(folder: Path) -> dict[str, str]:
 
 def record(folder: Path, writer: str, found: Mapping[str, str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
+    if not found:
+        return
     with (folder / f"{writer}.sources").open("a", encoding="utf-8") as file:
         file.writelines(json.dumps(entry) + "\n" for entry in found.items())
 
@@ -175,12 +177,18 @@ def stored(store: Path) -> list[Path]:
 def unchanged(study: Study, store: Path) -> list[Path]:
     """Return the versions that the model may be today, as far as its sources show."""
     name, essence = family(study), family(study, "essence")
-    return [
-        folder
-        for folder in stored(store)
-        if folder.name.startswith(name) or Facts.read(folder).essence == essence
-        if not changed(study, recorded(folder))
-    ]
+    found = []
+    for folder in stored(store):
+        facts = Facts.read(folder)
+        same_family = folder.name.startswith(name) or facts.essence == essence
+        if same_family and suits(study, facts) and not changed(study, recorded(folder)):
+            found.append(folder)
+    return found
+
+
+def suits(study: Study, facts: Facts) -> bool:
+    """Return whether a version's replications were made as the study asks for them to be."""
+    return facts.only_clean_calls or not study.model.get("fresh")
 
 
 def next_number(store: Path, name: str) -> int:

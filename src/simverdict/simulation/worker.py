@@ -1,4 +1,4 @@
-"""What a worker process does. It is started afresh and never forked, which is safe on macOS."""
+"""What a worker process does, whether it was started afresh or forked from a template."""
 
 import contextlib
 import gc
@@ -7,177 +7,176 @@ import os
 import sys
 import time
 import traceback
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from simverdict import host
 from simverdict.errors import RunError, full_disk
 from simverdict.models.base import Outputs
-from simverdict.simulation import seed_argument
+from simverdict.simulation import seed_argument, templates
+from simverdict.simulation.model_state import LateImports, ModelState, modules_of_the_user
+from simverdict.simulation.orders import Made, Order, Probe, Reply
 from simverdict.simulation.processes import POSITION, end_with
 from simverdict.simulation.python_function import FunctionSimulator
 from simverdict.simulation.sampler import Sampler
 from simverdict.simulation.store import Journal, system_key
+from simverdict.simulation.variables import QUICK, THOROUGH
 from simverdict.simulation.watch import Watch
 from simverdict.study.spec import Study
-
-# Blocks to make, each as its system and its number.
-Task = list[tuple[str, int]]
 
 # A time-out is for a replication, so importing the model gets this long besides.
 _IMPORT_SECONDS = 60.0
 # With more files to watch than these few, a quick model is let run a little between two looks.
-_FEW_FILES, _SECONDS_A_FILE = 20, 5e-5
-
-
-@dataclass(frozen=True, eq=False)
-class Order:
-    """Something for a worker to do.
-
-    Attributes
-    ----------
-    action
-        The method of `Runner` that does it.
-    block
-        The number of replications in a block.
-    settings
-        Keys of the study's `model` that the checks have settled.
-    only_for, fresh
-        The one system that the process may have simulated before; whether it must be a new one.
-    seconds, stops
-        How long `make` should take, and for some systems the first replication not to keep.
-    systems, returned
-        For a worker elsewhere: the systems' parameters, and that it returns what it makes.
-    """
-
-    action: str
-    task: Task
-    block: int
-    settings: dict[str, Any] = field(default_factory=dict)
-    only_for: str | None = None
-    fresh: bool = False
-    seconds: float = 0.0
-    stops: Mapping[str, int] = field(default_factory=dict)
-    systems: Mapping[str, Any] = field(default_factory=dict)
-    returned: bool = False
-
-
-class Made(NamedTuple):
-    """How many blocks of a task were made, in what time, and any rows for `Journal.add`."""
-
-    blocks: int
-    seconds: float
-    rows: list[Any]
-
-
-@dataclass(frozen=True)
-class Probe:
-    """A block that was made to check the model.
-
-    Attributes
-    ----------
-    drew
-        Whether the model drew from the generators that it was given, if that can be told.
-    states
-        A fingerprint of each global generator as it left it, and whether it drew from that.
-    """
-
-    outputs: Outputs
-    drew: bool | None = None
-    states: Sequence[tuple[str, bool]] = ()
+_FEW_FILES = 20
+_SECONDS_A_FILE = 5e-5
 
 
 class Runner:
-    """Carries out tasks in the current process."""
+    """Carries out orders in the current process.
+
+    Attributes
+    ----------
+    position
+        Where it notes which call it is making, and since when.
+    state
+        The variables of a Python model as they were when it was loaded.
+    changed_model
+        Whether a call has changed them, in a worker that systems share.
+    """
 
     def __init__(self, study: Study, folder: Path, position: mmap.mmap | None = None) -> None:
-        self.study, self.position = study, position or bytearray(POSITION.size)
-        self.sampler, self.journal = Sampler(study, folder.parents[1]), Journal(folder)
+        self.study = study
+        self.folder = folder
+        self.position = position or bytearray(POSITION.size)
+        self.sampler = Sampler(study, folder.parents[1])
+        self.journal = Journal(folder)
         self.watch = None if study.builtin else Watch(study, folder, self.sampler.scratch)
         self.keys: dict[str, int] = {}
         simulator = self.sampler.simulator
         self.function = simulator if isinstance(simulator, FunctionSimulator) else None
+        self.state: ModelState | None = None
+        self.changed_model = False
 
-    def _begin(self, task: Task, index: int) -> None:
-        system, block = task[index]
+    def load_model(self, order: Order) -> None:
+        """Load a Python model, and note its variables. Any fault is blamed on the order's start."""
+        assert self.function and self.watch
+        self.watch.before(order.system)
+        POSITION.pack_into(self.position, 0, 0, time.monotonic() + _IMPORT_SECONDS)
+        with self.sampler.explained(*order.task[0]):
+            self.function.load()
+        POSITION.pack_into(self.position, 0, 0, 0)
+        self.watch.after(order.system)
+        self.state = state = ModelState([self.function.function, *modules_of_the_user()], QUICK)
+        LateImports(lambda module: state.follow([module])).install()
+
+    def carry_out(self, order: Order) -> Reply:
+        self.study.model.update(order.settings)  # type: ignore[attr-defined]
+        self.study.systems.update(order.systems)  # type: ignore[attr-defined]
+        outcome = getattr(self, order.action)(order)
+        simulator = self.sampler.simulator
+        several_rows = getattr(simulator, "several_rows", False)
+        return Reply(outcome, self.changed_model, several_rows)
+
+    def _before_call(self, order: Order, index: int) -> None:
         if self.watch:
-            self.watch.before(system)
-        if self.function and not self.function.loaded:
-            POSITION.pack_into(self.position, 0, index, time.monotonic() + _IMPORT_SECONDS)
-            with self.sampler.explained(system, block):
-                self.function.load()
-
-    def _call(self, task: Task, index: int) -> Outputs:
-        system, block = task[index]
-        self._begin(task, index)
+            self.watch.before(order.task[index][0])
         POSITION.pack_into(self.position, 0, index, time.monotonic())
+
+    def _after_call(self, order: Order, index: int) -> None:
+        POSITION.pack_into(self.position, 0, index, 0)
+        if self.watch:
+            self.watch.after(order.task[index][0])
+        if self.state and order.place == "shared":
+            self.changed_model = bool(self.state.changes().variables)
+
+    def _call(self, order: Order, index: int) -> Outputs:
+        self._before_call(order, index)
         try:
-            outputs = self.sampler.outputs(system, block)
+            outputs = self.sampler.outputs(*order.task[index])
         except RunError:
             if self.watch:
                 self.watch.check()  # An edit would be the real cause.
             raise
-        POSITION.pack_into(self.position, 0, index, 0)
-        if self.watch:
-            self.watch.after(system)
+        self._after_call(order, index)
         return outputs
+
+    def _row(self, order: Order, index: int) -> tuple[int, int, Outputs, float]:
+        """Make one block, and return the arguments of `Journal.add`."""
+        system, block = order.task[index]
+        begun = time.perf_counter()
+        outputs = self._call(order, index)
+        seconds = time.perf_counter() - begun
+        if not self.keys:
+            seconds = -seconds  # which marks a process's first call, as that is often slow
+        if system not in self.keys:
+            self.keys[system] = system_key(self.study, system)
+        first = block * self.sampler.block
+        if system in order.stops:
+            kept = order.stops[system] - first
+            outputs = {measure: values[:kept] for measure, values in outputs.items()}
+        return self.keys[system], first, outputs, seconds
 
     def make(self, order: Order) -> Made:
         """Store the first blocks of a task, for a short while."""
         started = checked = time.perf_counter()
-        task, stops, unchecked, returned = order.task, order.stops, [], []
-        for index, (system, block) in enumerate(task):
-            begun, sign = time.perf_counter(), 1 if self.keys else -1
-            outputs = self._call(task, index)
-            if system not in self.keys:
-                self.keys[system] = system_key(self.study, system)
-            seconds = (now := time.perf_counter()) - begun
-            first = block * self.sampler.block
-            if system in stops:
-                outputs = {name: own[: stops[system] - first] for name, own in outputs.items()}
-            unchecked.append((self.keys[system], first, outputs, sign * seconds))
-            last = now - started > 2 * order.seconds or index + 1 == len(task)
+        unchecked, returned = [], []
+        for index in range(len(order.task)):
+            unchecked.append(self._row(order, index))
+            now = time.perf_counter()
+            out_of_time = now - started > 2 * order.seconds
+            is_last = out_of_time or self.changed_model or index + 1 == len(order.task)
             files = self.watch.files if self.watch else 0
-            if last or files <= _FEW_FILES or now - checked > files * _SECONDS_A_FILE:
+            if is_last or files <= _FEW_FILES or now - checked > files * _SECONDS_A_FILE:
                 if self.watch:
                     self.watch.check()
-                for row in unchecked:
-                    returned.append(row) if order.returned else self.journal.add(*row)
+                if order.returned:
+                    returned += unchecked
+                else:
+                    for row in unchecked:
+                        self.journal.add(*row)
                 unchecked, checked = [], time.perf_counter()
-            if last:
+            if is_last:
                 break
         return Made(index + 1, checked - started, returned)
 
-    def try_seed(self, order: Order) -> seed_argument.Trial | None:
-        """Find out what the function's first argument can be given."""
-        assert self.function
-        self._begin(order.task, 0)
-        # The trial makes several calls of up to the time-out each.
-        allowed = 5 * self.study.model.get("timeout", 0) + _IMPORT_SECONDS
-        POSITION.pack_into(self.position, 0, 0, time.monotonic() + allowed)
-        trial = seed_argument.trial(self.function, [system for system, _ in order.task])
-        if self.watch:
-            self.watch.after(order.task[0][0])
-        return trial
-
-    def load(self, order: Order) -> None:
-        self._begin(order.task, 0)
-        if self.watch:
-            self.watch.after(order.task[0][0])
-
     def probe(self, order: Order) -> list[Probe]:
         """Make blocks without storing them."""
-        task, probes = order.task, []
-        for index in range(len(task)):
-            outputs = {m or self.study.measure: v for m, v in self._call(task, index).items()}
-            probes.append(
-                Probe(outputs, *self.function.randomness()) if self.function else Probe(outputs)
-            )
+        probes, earlier_state = [], None
+        for index in range(len(order.task)):
+            if self.state and index == order.look_from:
+                earlier_state = ModelState(self.state.roots, THOROUGH)
+            outputs = self._call(order, index)
+            named = {measure or self.study.measure: values for measure, values in outputs.items()}
+            randomness = self.function.randomness() if self.function else ()
+            probes.append(Probe(named, *randomness))
+            if self.changed_model:
+                break
+        if self.state and earlier_state:
+            changes = earlier_state.changes()
+            if order.look_from == 0 and order.place == "clean":
+                # The first look cannot have seen the modules that the calls then imported.
+                variables = dict.fromkeys(changes.variables + self.state.changes().variables)
+                changes = replace(changes, variables=list(variables))
+            probes[-1] = replace(probes[-1], changes=changes)
         if self.watch:
             self.watch.check()
         return probes
+
+    def read_signature(self, order: Order) -> seed_argument.Signature:
+        """Say for which of the task's systems the function's first argument is `seed`."""
+        assert self.function
+        systems = [system for system, _ in order.task if self.function.seed_comes_first(system)]
+        return seed_argument.Signature(systems, self.function.always_generator)
+
+    def try_source(self, order: Order) -> seed_argument.Attempt | None:
+        """Call the function with the order's `source` of random numbers; None if that fails."""
+        assert self.function
+        self._before_call(order, 0)
+        attempt = seed_argument.attempt(self.function, *order.task[0], order.source)
+        self._after_call(order, 0)
+        return attempt
 
     def close(self) -> None:
         with contextlib.suppress(OSError):
@@ -185,32 +184,84 @@ class Runner:
         self.sampler.scratch.close()
 
 
-def main(channel: int, position: int, parent: int) -> None:
+@contextlib.contextmanager
+def _sending_failures(connection: Any, folder: Path) -> Iterator[None]:
+    """Tell the run why the block failed, unless the run has gone."""
+    with contextlib.suppress(EOFError, ConnectionError):
+        try:
+            yield
+        except (RunError, OSError) as error:
+            failure = RunError(full_disk(error, folder.parents[2]) or str(error))
+            vars(failure)["failed"] = getattr(error, "failed", None)
+            if error.__cause__:
+                details = "".join(traceback.format_exception(error.__cause__))
+                failure.add_note(details)
+                with contextlib.suppress(OSError):
+                    print(details, flush=True)
+            connection.send(failure)
+
+
+def _serve(connection: Any, runner: Runner, order: Order, template: str = "") -> None:
+    """Carry out this order and all that follow, until the run closes the connection."""
+    while True:
+        reply = runner.carry_out(order)
+        sys.stdout.flush()
+        connection.send(replace(reply, template=template))
+        order = connection.recv()
+
+
+def _serve_as_a_copy(runner: Runner, channel: int, position: int) -> None:
+    connection, position = host.inherited(channel, position)
+    runner.position = mmap.mmap(position, POSITION.size)
+    with contextlib.closing(runner), _sending_failures(connection, runner.folder):
+        _serve(connection, runner, connection.recv())
+
+
+def _load_and_leave_template(
+    runner: Runner, order: Order, connection: Any, requests: int, stack: contextlib.ExitStack
+) -> str:
+    """Return the fingerprint of the template, or "" if the model cannot be forked."""
+    before_loading = templates.Resources.now()
+    runner.load_model(order)
+    if not templates.can_be_forked(before_loading):
+        return ""
+    pid = templates.leave(
+        requests,
+        serve=lambda channel, position: _serve_as_a_copy(runner, channel, position),
+        tidy=connection.close,
+    )
+
+    def wait_for_template() -> None:
+        # The model's clean-up at exit may remove files that the template's copies still use.
+        with contextlib.suppress(ChildProcessError):
+            os.waitpid(pid, 0)
+
+    stack.callback(wait_for_template)
+    assert runner.state
+    return runner.state.fingerprint()
+
+
+def main(parent: int, channel: int, position: int, requests: int | None = None) -> None:
+    """Be a worker. `requests` is the socket for its template, on a system that can fork."""
     end_with(parent)
     connection, position = host.inherited(channel, position)
+    if requests is not None:
+        os.set_inheritable(requests, False)
     with contextlib.suppress(EOFError, ConnectionError), contextlib.ExitStack() as stack:
         # Spares the collector a last walk over every imported module.
         stack.callback(gc.freeze)
-        study, folder, log = connection.recv()
-        try:
+        study, folder, log, wants_template = connection.recv()
+        with _sending_failures(connection, folder):
             with log.open("ab") as output:
                 for stream in (1, 2):
                     os.dup2(output.fileno(), stream)
             host.spell_missing_characters()
             runner = Runner(study, folder, mmap.mmap(position, POSITION.size))
             stack.callback(runner.close)
-            while True:
-                order = connection.recv()
-                study.model.update(order.settings)
-                study.systems.update(order.systems)
-                reply = getattr(runner, order.action)(order)
-                sys.stdout.flush()
-                connection.send(reply)
-        except (RunError, OSError) as error:
-            failure = RunError(full_disk(error, folder.parents[2]) or str(error))
-            vars(failure)["failed"] = getattr(error, "failed", None)
-            if error.__cause__:
-                failure.add_note(details := "".join(traceback.format_exception(error.__cause__)))
-                with contextlib.suppress(OSError):
-                    print(details, flush=True)
-            connection.send(failure)
+            order, template = connection.recv(), ""
+            study.model.update(order.settings)
+            if runner.function and wants_template and requests is not None:
+                template = _load_and_leave_template(runner, order, connection, requests, stack)
+            elif runner.function:
+                runner.load_model(order)
+            _serve(connection, runner, order, template)

@@ -12,7 +12,7 @@ from simverdict.decision import registry
 from simverdict.decision.policy import RefusedError
 from simverdict.errors import InputError
 from simverdict.question import Question
-from simverdict.report.wording import rows, seeds
+from simverdict.report.wording import model_checks, rows
 from simverdict.results import Finding, Results
 from simverdict.words import ONE_RUN, SEED_FIX, in_prose, listed, percent, quoted, sentence
 
@@ -292,7 +292,7 @@ MESSAGES: dict[str, Callable[[Finding, Context], str]] = {
         "independent; add --system or --where for that, or give --per-run mean"
     ),
     "duplicates": _duplicates,
-    **seeds.MESSAGES,
+    **model_checks.MESSAGES,
     "single_replication": lambda found, about: (
         f"there is only one distinct run of {about.quoted(*found.systems)} (copies from one seed "
         "count once), and a variance needs two; make several runs, each with a seed of its own"

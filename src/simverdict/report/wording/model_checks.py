@@ -1,9 +1,10 @@
-"""The messages for what the checks of a model have found out about its seeds."""
+"""The messages for what the checks of a model have found out about it."""
 
 from collections.abc import Callable
 from typing import Any
 
 from simverdict.results import Finding
+from simverdict.words import listed
 
 
 def _ignored(found: Finding, about: Any) -> str:
@@ -26,6 +27,33 @@ def _argument(found: Finding, _: Any) -> str:
     )
 
 
+def _earlier_calls(found: Finding, about: Any) -> str:
+    system, variables = about.quoted(*found.systems), listed(found.numbers["variables"])
+    measure = found.numbers["measure"]
+    value = f"the {measure} of {system}" if measure else f"a replication of {system}"
+    if found.numbers["certain"]:
+        fault = f"{value} depends on the model's earlier calls, which change {variables}"
+    else:
+        fault = (
+            f"the model's calls keep changing {variables}, and it cannot be checked whether "
+            f"{value} depends on that, because the model ignores its seed"
+        )
+    return (
+        f"{fault}. Each replication here started from the model as it was loaded. If that is what "
+        "you mean, as with a rate that each call multiplies, set `fresh: true` under model. If "
+        "the replications should differ, as with a counter that picks the day, draw that from the "
+        "function's random numbers instead"
+    )
+
+
+def _output_rows(found: Finding, _: Any) -> str:
+    return (
+        f"{found.numbers['output']} holds several rows for one replication, and only the last was "
+        "read. Say how to reduce them with per_run under model, such as `per_run: mean`, or "
+        "`per_run: last` if the last row is the result"
+    )
+
+
 MESSAGES: dict[str, Callable[[Finding, Any], str]] = {
     "seed_reset": lambda _, about: (
         "the model resets the seed of random or numpy.random, as salabim does by default, so what "
@@ -37,6 +65,8 @@ MESSAGES: dict[str, Callable[[Finding, Any], str]] = {
         "argument a generator. Set `argument: generator` under model to get one, or `argument: "
         "integer` if the repetition is intended"
     ),
+    "earlier_calls": _earlier_calls,
+    "output_rows": _output_rows,
     "seed_ignored": _ignored,
     "seed_argument": _argument,
 }
