@@ -1,7 +1,10 @@
 """Running Snakemake inside a run's folder, as a process of its own."""
 
+import argparse
 import contextlib
 import errno
+import glob
+import io
 import json
 import os
 import shlex
@@ -19,7 +22,7 @@ from simverdict.bundle import ROOT
 from simverdict.errors import InputError, RunError, full_disk
 from simverdict.pipeline import folder
 from simverdict.simulation import processes
-from simverdict.study.yamlfile import read_yaml
+from simverdict.words import listed
 
 # How a rule starts Python. `exec` makes Snakemake its parent, so that it notices a kill.
 PYTHON = shlex.join(["exec", "env", *map("=".join, processes.STEADY.items()), sys.executable, "-P"])
@@ -27,30 +30,81 @@ _TICK_SECONDS = 0.25
 _CANCEL_SECONDS = 120
 # A job that found the disk full has since removed what it had half written.
 _FULL_BYTES = 2**20
-_MOST_JOBS = 50
+_DEFAULT_MOST_JOBS = 50
+
+
+def _refuse_windows() -> None:
+    if host.WINDOWS:
+        raise InputError("the replication and --profile need Linux or macOS; on Windows, use WSL")
+
+
+def _shipped_slurm_profile() -> Path:
+    if not find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError("--profile slurm needs simverdict installed with its slurm extra")
+    if not shutil.which("sbatch"):
+        raise InputError("--profile slurm needs Slurm's commands, and sbatch is not on the PATH")
+    return ROOT / "workflow" / "profiles" / "slurm" / "config.yaml"
 
 
 def profile(name: str) -> Path:
-    """A Snakemake profile: one that ships with simverdict, or the user's own folder or file."""
-    for path in (ROOT / "workflow" / "profiles" / name, Path(name).absolute()):
-        if path.is_file() or any(path.glob("*.yaml")):
-            break
-    else:
-        raise InputError(f"--profile: {name} is neither slurm nor a Snakemake profile")
-    if name == "slurm" and not find_spec("snakemake_executor_plugin_slurm"):
-        raise InputError("--profile slurm needs simverdict installed with its slurm extra")
-    if name == "slurm" and not shutil.which("sbatch"):
-        raise InputError("--profile slurm needs Slurm's commands, and sbatch is not on the PATH")
-    return path
+    """Return a profile's file: ours for "slurm", and otherwise the one that Snakemake finds."""
+    _refuse_windows()
+    if name == "slurm":
+        return _shipped_slurm_profile()
+    if not name:
+        raise InputError("--profile: the name is empty")
+    from snakemake.cli import get_appdirs, get_profile_dir
+
+    try:
+        found = get_profile_dir(name)
+    except OSError as error:
+        raise InputError(f"--profile: {name} cannot be read: {error.strerror}") from None
+    if not found:
+        places = get_appdirs()
+        raise InputError(
+            f"--profile: {name} is neither slurm nor a Snakemake profile. A profile is a YAML "
+            "file, or a folder with profile.yaml or config.yaml. Snakemake looks for it in the "
+            f"current folder, in {places.user_config_dir} and in {places.site_config_dir}"
+        )
+    file = found[1].absolute()
+    # Snakemake takes the path for a pattern, and silently goes without a profile that it misses.
+    if glob.glob(str(file)) != [str(file)]:  # noqa: PTH207
+        raise InputError(f"--profile: Snakemake cannot read {file}, as its path has [, * or ?")
+    return file
+
+
+def _profile_options(profiles: Sequence[Path]) -> list[str]:
+    options = [f"--workflow-profile={ROOT / 'profiles' / 'default'}"]
+    if not profiles:
+        return [*options, "--profile=none"]
+    return options + [f"--profile={path}" for path in profiles]
+
+
+def _combined_settings(profiles: Sequence[Path]) -> argparse.Namespace:
+    """Return what the profiles mean together, as Snakemake's own parser reads them."""
+    from snakemake.cli import parse_args
+
+    printed = io.StringIO()
+    try:
+        with contextlib.redirect_stderr(printed):
+            return parse_args(_profile_options(profiles))[1]
+    except SystemExit:
+        # The parser prints its usage, and then the cause.
+        cause = printed.getvalue().rpartition(": error: ")[2]
+    except Exception as error:
+        cause = str(error)
+    one_line = " ".join(cause.split())
+    raise InputError(f"--profile: Snakemake cannot use {listed(profiles)}: {one_line}")
 
 
 def most_jobs(profiles: Sequence[Path]) -> int:
-    """Return how many jobs the profiles allow at once. The last one that says so decides."""
-    files = (
-        file for own in profiles for file in ([own] if own.is_file() else own.glob("config*.yaml"))
-    )
-    limits = [_MOST_JOBS, *(read_yaml(file).get("jobs") for file in files)]
-    return [own for own in limits if isinstance(own, int) and own > 0][-1]
+    """Return how many jobs the profiles allow at once, or refuse them if they are invalid."""
+    jobs = _combined_settings(profiles).jobs
+    if jobs is None:
+        return _DEFAULT_MOST_JOBS
+    if jobs < 1:
+        raise InputError(f"--profile: jobs must be at least 1, but is {jobs} in {listed(profiles)}")
+    return jobs
 
 
 def _reported(logs: Path) -> Exception | None:
@@ -74,15 +128,13 @@ def start(
     snakefile: Path, out: Path, cores: int, profiles: Sequence[Path], log: Path, options: list[str]
 ) -> subprocess.Popen:
     """Start Snakemake in a claimed folder, with its output going to `log`."""
-    if host.WINDOWS:
-        raise InputError("the replication and --profile need Linux or macOS; on Windows, use WSL")
+    _refuse_windows()
     arguments = [
         f"--snakefile={snakefile}",
         f"--directory={out.absolute()}",
         f"--cores={cores}",
         f"--local-cores={cores}",
-        f"--workflow-profile={ROOT / 'profiles' / 'default'}",
-        *(f"--profile={path}" for path in profiles or [Path("none")]),
+        *_profile_options(profiles),
         "--nocolor",
         *options,
     ]
@@ -115,6 +167,8 @@ def snakemake(
 
     The Snakefile finds `given` in the file `folder.LAUNCH`.
     """
+    if profiles:
+        most_jobs(profiles)  # An invalid profile is bad input, and not a failed workflow.
     log = out / "logs" / "snakemake.log"
     (out / folder.LAUNCH).write_text(json.dumps(given), "utf-8")
     process = start(snakefile, out, cores, profiles, log, ["--config=launched=True"])
