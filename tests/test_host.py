@@ -39,6 +39,14 @@ def test_a_cp1252_console_gets_words_for_the_characters_that_it_lacks(write, tmp
         assert "delta" in text and not re.search(r"\\u[\da-f]{4}", text)
 
 
+@pytest.mark.skipif(not host.WINDOWS, reason="only Windows has console streams")
+def test_a_model_can_print_when_the_run_has_a_console(write, tmp_path):
+    path = write("def simulate(rng, mean): print('δ é'); return rng.normal(mean)", procedure=KN)
+    words = [*COMMAND, "run", path, "--out", tmp_path / "out", "--cores=1"]
+    subprocess.run(words, creationflags=subprocess.CREATE_NO_WINDOW, check=True)
+    assert "δ é" in (tmp_path / "out" / "logs" / "model.log").read_text("utf-8")
+
+
 def test_a_command_for_windows_is_quoted_for_its_shell(monkeypatch):
     monkeypatch.setattr(host, "WINDOWS", True)
     assert host.command_line(["run", "my file.csv", "a&b"]) == 'run "my file.csv" "a&b"'

@@ -71,6 +71,10 @@ if sys.platform == "win32":
     import ctypes
     import msvcrt
 
+    # A worker points its output at a log file. Python's console streams cannot write to a file,
+    # so it gets plain ones, and these would use the console's code page unless told otherwise.
+    _PLAIN_STREAMS = {"PYTHONLEGACYWINDOWSSTDIO": "1", "PYTHONIOENCODING": "utf-8"}
+
     def handle_of(file: IO[bytes]) -> int:
         """Return the number by which a child process opens an inherited file."""
         return msvcrt.get_osfhandle(file.fileno())
@@ -97,7 +101,7 @@ if sys.platform == "win32":
             self.leader = subprocess.Popen(
                 [getattr(sys, "_base_executable", sys.executable), *words],
                 stdin=subprocess.DEVNULL,
-                env={**env, "__PYVENV_LAUNCHER__": sys.executable},
+                env={**env, **_PLAIN_STREAMS, "__PYVENV_LAUNCHER__": sys.executable},
                 startupinfo=subprocess.STARTUPINFO(lpAttributeList={"handle_list": handles}),
                 creationflags=subprocess.CREATE_NEW_PROCESS_GROUP,
             )
