@@ -217,7 +217,9 @@ class Fleet:
     def _wait_for_working_jobs(self) -> None:
         """Let the jobs end by themselves, so that the cluster records them as completed."""
         deadline = time.monotonic() + _ENDING_SECONDS
-        working = self.at(Stage.WORKING)
+        # A job may have started since the jobs were last looked after.
+        undismissed = self.at(Stage.WAITING, Stage.WORKING)
+        working = [job for job in undismissed if self._file(job, "pulse").exists()]
         for job in working:
             while not self._file(job, "ended").exists() and time.monotonic() < deadline:
                 time.sleep(0.1)
