@@ -68,7 +68,9 @@ def test_a_profile_spreads_the_rounds_and_replaces_a_job_that_is_ended(
     ending = """
     if os.path.exists("armed") and len(open("calls.txt").readlines()) > 25:
         os.rename("armed", "fired")
-        os.kill(os.getppid(), 15), os.kill(os.getpid(), 15)
+        import psutil
+        job = next(p for p in psutil.Process().parents() if "cluster_job" in str(p.cmdline()))
+        job.terminate(), os.kill(os.getpid(), 15)
     return"""
     entry = {"python": "sim.py:simulate", "ignore": ["calls.txt"]}
     path = write(MODEL.replace("\n    return", ending), model=entry, **STUDY)

@@ -4,7 +4,7 @@ The run and its jobs meet in a shared folder, in which every file is written who
 
     N.call         a call that waits; a job claims it by renaming it N.JOB.taken
     N.reply        its outcome
-    JOB.started    the job has started; this holds its id in Slurm, if it has one
+    JOB.id         its id in Slurm, if it has one
     JOB.pulse      rewritten while the job lives, as run.pulse is while the run does
     JOB.ended      the job has ended, as it does when it is preempted or at its time limit
     JOB.requeued   the cluster has started the job again

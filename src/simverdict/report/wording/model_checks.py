@@ -40,9 +40,9 @@ def _earlier_calls(found: Finding, about: Any) -> str:
         )
     return (
         f"{fault}. Each replication here started from the model as it was loaded. If that is what "
-        "you mean, as with a rate that each call multiplies, set `fresh: true` under model. If "
-        "the replications should differ, as with a counter that picks the day, draw that from the "
-        "function's random numbers instead"
+        "you mean, as with a rate that each call multiplies, set `fresh: true` under model, or "
+        "reset the variable at the start of the function. If the replications should differ, as "
+        "with a counter that picks the day, draw that from the function's random numbers instead"
     )
 
 
