@@ -14,7 +14,7 @@ from simverdict.diagnostics.duplicates import CHANCE, match_probability
 from simverdict.files import digest
 from simverdict.results import Finding
 from simverdict.simulation import causes
-from simverdict.simulation.orders import Order, Task
+from simverdict.simulation.orders import Task
 from simverdict.simulation.pool import Pool
 from simverdict.simulation.remaking import (
     Remade,
@@ -58,29 +58,25 @@ def _last_block(pool: Pool, size: int) -> int:
     return (size - 1) // pool.sampler.block
 
 
-def _in_clean_copies(pool: Pool, task: Task, look_from: int | None = None) -> list[Order]:
-    """Return orders that give each block a clean copy.
-
-    If that takes a new process each, a model that shares workers gets one for all of the blocks,
-    in the reverse of their order in the run.
-    """
-    if pool.place == "shared" and not (pool.crew.can_fork and pool.facts.may_fork):
-        return [pool.order("probe", task[::-1], "clean", look_from=look_from)]
-    return [pool.order("probe", [block], "clean", look_from=look_from) for block in task]
-
-
 def _in_several_orders(pool: Pool, task: Task) -> list[Remade]:
     """Make each block in a clean copy and, if systems share workers, in reverse order in one."""
+    # Two copies in a row come from different loads, so a block made twice shows if loads differ.
+    clean = task if pool.place == "shared" else [task[0], *task]
+    orders = [pool.order("probe", [block], "clean", look_from=0) for block in clean]
     if pool.place == "shared":
-        orders = _in_clean_copies(pool, task, look_from=0)
         orders.append(pool.order("probe", task[::-1], "shared"))
-    else:
-        # Two copies in a row come from different loads, which shows whether loads differ.
-        orders = _in_clean_copies(pool, [task[0], *task], look_from=0)
     remade = remake_by(pool, orders)
     if any(entry.probe.changes.variables for entry in remade):
         pool.learn(apart=True)
     return remade
+
+
+def _last_in_clean_copies(pool: Pool, sizes: Sizes) -> list[Remade]:
+    """Make each system's last block in a clean copy. Without forks, one new process makes all."""
+    task = [(system, _last_block(pool, size)) for system, size in sizes.items()]
+    if pool.crew.can_fork and pool.facts.may_fork:
+        return remake_by(pool, [pool.order("probe", [block], "clean") for block in task])
+    return remake_by(pool, [pool.order("probe", task[::-1], "clean")])
 
 
 def _after_their_own_calls(pool: Pool, sizes: Sizes) -> list[Remade]:
@@ -227,8 +223,7 @@ def examine_latest(pool: Pool, sizes: Sizes) -> None:
         if pool.place == "system":
             remade = _after_their_own_calls(pool, tried)
         else:
-            task = [(name, _last_block(pool, size)) for name, size in tried.items()]
-            remade = remake_by(pool, _in_clean_copies(pool, task))
+            remade = _last_in_clean_copies(pool, tried)
         unseeded = {measure for measure, seeded in facts.seeded.items() if not seeded}
         _judge(pool, remade, watched, unseeded)
         pool.learn(seeded=facts.seeded | dict.fromkeys(unseeded, False))
