@@ -3,6 +3,7 @@
 import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Self
 
 
 class InputError(ValueError):
@@ -11,6 +12,18 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A simulation, a workflow or a check failed (exit code 1)."""
+
+
+class FileInUseError(RunError, PermissionError):
+    """A file could not be replaced, moved or deleted, as on Windows while a program has it open."""
+
+    @classmethod
+    def of(cls, path: object) -> Self:
+        return cls(
+            f"cannot change {path}, which is probably open in another program, such as Excel. "
+            "Close it and run the same command again. If it is not open, check that you have "
+            "permission to change it"
+        )
 
 
 def full_disk(error: BaseException, place: object) -> str | None:

@@ -4,22 +4,57 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+from simverdict.errors import FileInUseError
+
+# The names that `partial_path` gives.
+_PARTIAL = re.compile(r"\..+\.[0-9][0-9a-f]*\.partial")
+
+
+def partial_path(path: Path) -> Path:
+    """Return a new name beside `path`, for a file that the next run may delete."""
+    return path.with_name(f".{path.name}.{os.getpid()}{os.urandom(2).hex()}.partial")
+
+
+def is_partial(path: Path) -> bool:
+    return bool(_PARTIAL.fullmatch(path.name))
 
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a temporary path that replaces `path` only if the block finishes."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}{os.urandom(2).hex()}.partial")
+    partial = partial_path(path)
     try:
         yield partial
-        partial.replace(path)
+        try:
+            partial.replace(path)
+        except PermissionError as error:
+            raise FileInUseError.of(path) from error
     finally:
         partial.unlink(missing_ok=True)
+
+
+def move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """Move each file to its new name, which must be free. If one cannot be moved, none is."""
+    done = []
+    try:
+        for source, target in moves:
+            try:
+                source.replace(target)
+            except PermissionError as error:
+                raise FileInUseError.of(source) from error
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            with suppress(OSError):
+                target.replace(source)
+        raise
 
 
 def write_text(path: Path, text: str) -> None:

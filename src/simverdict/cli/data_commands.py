@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from simverdict import host
-from simverdict.errors import InputError
+from simverdict.errors import FileInUseError, InputError
 
 Files = Annotated[
     list[str] | None,
@@ -162,6 +162,8 @@ class Outputs:
                 result.write_report(self.report, all_tables=all_tables)
             if self.export:
                 result.export(self.export)
+        except FileInUseError as error:
+            raise InputError(str(error)) from None
         except OSError as error:
             raise InputError(f"cannot write {error.filename}: {error.strerror}") from None
         if self.as_json:

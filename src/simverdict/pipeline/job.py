@@ -4,11 +4,11 @@ import argparse
 import gc
 import os
 import shlex
-import shutil
 import sys
 from dataclasses import replace
 from pathlib import Path
 
+from simverdict import removal
 from simverdict.errors import InputError, RunError, full_disk
 from simverdict.files import read_json
 from simverdict.pipeline import cost, outputs, stages
@@ -65,7 +65,7 @@ def _carry_out(given: argparse.Namespace) -> None:
             getattr(stages, given.stage)(job)
     # A paper's replications are all in its files, and are cheap to make again.
     if given.stage == "final" and study.builtin:
-        shutil.rmtree(given.work / "store", ignore_errors=True)
+        removal.remove_if_possible(given.work / "store", within=given.work)
 
 
 def main() -> int:

@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import re
-import shutil
 import sys
 import time
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from simverdict import removal
 from simverdict.files import digest, read_json, stamp
 from simverdict.pipeline import outputs
 from simverdict.simulation import fingerprints, versions
@@ -166,5 +166,5 @@ def adopt_first_release(pool: Pool, work: Path) -> tuple[int, int] | None:
                 journal.add(store.keys[name], int(run[0, 0]) - 1, {study.measure: run[:, 1]})
     store.refresh()
     for name in old:
-        shutil.rmtree(folders[name])
+        removal.remove(folders[name], within=work / "store")
     return len(checks), len(old)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from simverdict import removal
 from simverdict.errors import InputError
 from simverdict.files import atomic, read_json, write_text
 from simverdict.report import (
@@ -63,7 +64,7 @@ def write(folder: Path, studies: Mapping[str, Study], papers: Any, reduced: bool
         write_text(folder / "report" / file, page)
     for left in (folder / "report").glob("*.html"):
         if left.name not in pages and site.MARK in left.read_text("utf-8", "replace"):
-            left.unlink()
+            removal.remove(left, within=folder / "report")
     write_text(folder / "report" / "findings.txt", audit_wording.text(found) if audited else "")
 
 

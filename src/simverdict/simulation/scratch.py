@@ -12,9 +12,13 @@ from fnmatch import fnmatch
 from itertools import islice
 from pathlib import Path
 
+from simverdict import removal
 from simverdict.errors import RunError
 from simverdict.files import stamp
 from simverdict.study.spec import Study
+
+# The name of the folder that holds a copy starts with this.
+COPY_PREFIX = "simverdict-"
 
 _MOST_ENTRIES = 20_000
 # A larger file is taken to be an input that is only read, and is linked where links are allowed.
@@ -24,10 +28,13 @@ _MARKS = (".simverdict", "pyvenv.cfg", "conda-meta")
 _LEFT_OUT = {".git", ".simverdict", ".snakemake", "__pycache__", ".ipynb_checkpoints"}
 _MOST_NEIGHBOURS = 500
 
+_State = tuple[int, ...] | None
+
 
 def ignored(study: Study, name: str) -> bool:
     """Whether `model.ignore` covers a path, which is relative to the study."""
-    return any(fnmatch(f"{name}/", f"{own.rstrip('/')}/*") for own in study.model.get("ignore", []))
+    patterns = study.model.get("ignore", [])
+    return any(fnmatch(f"{name}/", f"{pattern.rstrip('/')}/*") for pattern in patterns)
 
 
 def is_apart(folder: Path) -> bool:
@@ -35,11 +42,20 @@ def is_apart(folder: Path) -> bool:
     return folder.name in _LEFT_OUT or any(os.path.lexists(folder / mark) for mark in _MARKS)
 
 
-def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+def real_path(path: Path) -> Path:
+    """Return where a path leads. Unlike `Path.resolve`, this takes a loop of links calmly."""
+    return Path(os.path.realpath(path))
+
+
+def _state(path: Path) -> _State:
+    """Return numbers that change if the entry itself does. A folder's contents do not count."""
+    try:
+        status = path.lstat()
+    except OSError:
+        return None
+    if removal.is_real_folder(path):
+        return (status.st_mode,)
+    return status.st_mode, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 class Scratch:
@@ -48,76 +64,120 @@ class Scratch:
     def __init__(self, study: Study, work: Path | None) -> None:
         self.study, self.home, self.work = study, study.home, work
         self.folder = self.home
+        # The folder that holds the copy and the links to its neighbours. Its path has no links.
         self._root: Path | None = None
-        # For each folder of the copy, the stamp of each entry as it was copied.
-        self._entries: dict[Path, dict[str, object]] = {}
+        self._state_of_copy: _State = None
+        # For each folder of the copy, the state of each entry as it was copied.
+        self._entries: dict[Path, dict[str, _State]] = {}
         self._count = 0
 
-    def _copy(self, path: Path) -> None:
-        original = self.home / path.relative_to(self.folder)
+    def _copy(self, original: Path, path: Path) -> None:
         self._count += 1
         if self._count > _MOST_ENTRIES:
             raise RunError(
                 f"model.scratch copies the study's folder, which holds over {_MOST_ENTRIES:,} "
                 "files. List those that the model does not need under model.ignore"
             )
-        if original.is_dir() and not (original.is_symlink() and path != self.folder):
-            path.mkdir(parents=True)
-            self._entries[path] = {}
-            for own in original.iterdir():
-                if not ignored(self.study, os.path.relpath(own, self.home)):
-                    self._bring(own, path / own.name)
-            return
-        if original.is_dir() or original.stat().st_size > _MOST_COPIED_BYTES:
-            with contextlib.suppress(OSError):
-                return path.symlink_to(original)
-        (shutil.copytree if original.is_dir() else shutil.copy2)(original, path)
+        if original.is_dir() and original.is_symlink():
+            try:
+                path.symlink_to(self._target_of_link(original), target_is_directory=True)
+            except OSError:
+                shutil.copytree(original, path)
+        elif original.is_dir():
+            self._copy_folder(original, path)
+        elif original.stat().st_size > _MOST_COPIED_BYTES:
+            try:
+                path.symlink_to(original)
+            except OSError:
+                shutil.copy2(original, path)
+        else:
+            shutil.copy2(original, path)
+
+    def _copy_folder(self, original: Path, path: Path) -> None:
+        path.mkdir()
+        self._entries[path] = {}
+        for entry in original.iterdir():
+            if not ignored(self.study, os.path.relpath(entry, self.home)):
+                self._bring(entry, path / entry.name)
+
+    def _target_of_link(self, link: Path) -> Path:
+        """A link to another folder of the study leads to the copy of that folder, if it has one."""
+        target, home = real_path(link), real_path(self.home)
+        if not target.is_relative_to(home):
+            return link
+        name = target.relative_to(home)
+        steps = [name, *name.parents][:-1]
+        if ignored(self.study, str(name)) or any(is_apart(home / step) for step in steps):
+            return link
+        return self.folder / name
 
     def _bring(self, original: Path, path: Path) -> None:
         if original.is_dir() and is_apart(original):
             if original.name not in _LEFT_OUT:  # A command may name an environment's interpreter.
                 with contextlib.suppress(OSError):
                     path.symlink_to(original)
-                    self._entries[path.parent][path.name] = None
         elif original.is_dir() or (original.is_file() and os.access(original, os.R_OK)):
-            self._copy(path)
-            self._entries[path.parent][path.name] = None if path.is_dir() else stamp(path)
+            self._copy(original, path)
+        if state := _state(path):
+            self._entries[path.parent][path.name] = state
 
     def _make(self) -> None:
+        place = None
         if self.work:
-            (self.work / "scratch").mkdir(parents=True, exist_ok=True)
-        self._root = Path(tempfile.mkdtemp(dir=self.work and self.work / "scratch"))
+            place = self.work / "scratch"
+            place.mkdir(parents=True, exist_ok=True)
+        self._root = real_path(Path(tempfile.mkdtemp(prefix=COPY_PREFIX, dir=place)))
         self.folder = self._root / (self.home.name or "study")
-        self._copy(self.folder)
+        self._entries, self._count = {}, 0
+        self._copy_folder(self.home, self.folder)
+        self._state_of_copy = _state(self.folder)
         # So that a path such as ../data can still be read.
         with contextlib.suppress(OSError):
-            for own in islice(self.home.parent.iterdir(), _MOST_NEIGHBOURS):
-                if own != self.home:
-                    (self._root / own.name).symlink_to(own)
+            for neighbour in islice(self.home.parent.iterdir(), _MOST_NEIGHBOURS):
+                if neighbour != self.home:
+                    (self._root / neighbour.name).symlink_to(neighbour)
+
+    def _is_in_place(self) -> bool:
+        """Whether the copy is still there, with no link in place of it or of a folder above it."""
+        if self._root is None or real_path(self.folder) != self.folder:
+            return False
+        return _state(self.folder) == self._state_of_copy
 
     def _reset(self, folder: Path) -> None:
-        entries, self._count = self._entries[folder], 0
-        for name in {own.name for own in folder.iterdir()} | entries.keys():
+        entries = self._entries[folder]
+        for name in {entry.name for entry in folder.iterdir()} | entries.keys():
             path = folder / name
-            if name in entries and path in self._entries and path.is_dir():
+            if name not in entries:
+                removal.remove(path, within=folder)
+            elif entries[name] != _state(path):
+                removal.remove(path, within=folder)
+                self._count = 0
+                self._bring(self.home / path.relative_to(self.folder), path)
+            elif path in self._entries and removal.is_real_folder(path):
                 self._reset(path)
-            elif name not in entries or entries[name] != (None if path.is_dir() else stamp(path)):
-                _remove(path)
-                if name in entries:
-                    self._bring(self.home / path.relative_to(self.folder), path)
 
     def fresh(self) -> Path:
         """Return the folder for one call."""
-        if self._root:
+        if self._is_in_place():
             self._reset(self.folder)
         elif self.study.model.get("scratch"):
+            self.close()
             self._make()
         return self.folder
 
+    def is_private(self, path: Path) -> bool:
+        """Whether a path leads to a place that no other worker's calls use."""
+        return self._root is not None and real_path(path).is_relative_to(self._root)
+
     def leave_out(self, path: Path) -> None:
-        """Remove an old output file from the copy, so that it cannot pass for a new one."""
-        self._entries.get(path.parent, {}).pop(path.name, None)
-        _remove(path)
+        """Remove an old output file if it is a copy, so that it cannot pass for a new one."""
+        entry = real_path(path.parent) / path.name
+        if self._root is None or entry.is_dir():
+            return
+        # The link to a neighbour stays, since the program may write there by its full path.
+        if entry.is_relative_to(self.folder) or self.is_private(entry):
+            self._entries.get(entry.parent, {}).pop(entry.name, None)
+            removal.remove(entry, within=self._root)
 
     def reachable(self, word: str) -> str:
         """Return an argument, as a full path if it names something outside the study's folder."""
@@ -135,4 +195,6 @@ class Scratch:
 
     def close(self) -> None:
         if self._root:
-            shutil.rmtree(self._root, ignore_errors=True)
+            # The model may have put a link in place of any folder above the copy.
+            removal.remove_if_possible(self._root, within=Path(self._root.anchor))
+        self._root, self.folder = None, self.home

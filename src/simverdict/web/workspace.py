@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import simverdict
-from simverdict import host
+from simverdict import host, removal
 from simverdict.errors import InputError
 from simverdict.readers.ambiguity import flags_of
 
@@ -67,7 +67,7 @@ class Workspace:
     def replace(self, files: Iterable[tuple[str, IO[bytes]]], typed: Sequence[str] = ()) -> None:
         """Keep these files in place of the last. `typed` has their paths on the command line."""
         with self._lock:
-            shutil.rmtree(self.files, ignore_errors=True)
+            removal.remove_if_possible(self.files, within=self.files.parent)
             self.names, given = [], list(files)
             if not 0 < len(given) <= MOST_FILES:
                 raise InputError(f"give from 1 to {MOST_FILES} files")
@@ -123,7 +123,8 @@ class Workspace:
             result = self._result(request)[0]
             if kind == "report":
                 return self._report(result)
-            shutil.rmtree(folder := self.output / kind, ignore_errors=True)
+            folder = self.output / kind
+            removal.remove_if_possible(folder, within=self.output)
             folder.mkdir(parents=True)
             if kind == "tables":
                 result.export(folder)
