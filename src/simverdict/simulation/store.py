@@ -1,102 +1,33 @@
 """The replications made so far, on disk, so that no stage and no rerun makes one twice.
 
-Each version of a model has a folder, in which each process appends to journals of its own: a line
-of JSON that names the measures, and then a row for each replication. So a kill loses only the
-replication in hand, no two writers share a file, and files do not multiply with the systems.
+Each version of a model has a folder, in which each process appends to journals of its own. So a
+kill loses only the replication in hand, no two writers share a file, and files do not multiply with
+the systems.
 """
 
-import json
-import os
-import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simverdict.files import atomic, digest
+from simverdict.errors import RunError
+from simverdict.files import digest
+from simverdict.simulation.journal import Journal, read_journal, writer_name
 from simverdict.study.spec import Study
+
+__all__ = ["UNNAMED", "Floats", "Journal", "Store", "system_key", "writer_name"]
 
 Floats = NDArray[np.float64]
 
 # The measure of a model that gives one number, whatever the study calls it.
 UNNAMED = ""
-_BYTES_AT_ONCE = 2**22
-
-
-def _row(measures: int) -> np.dtype:
-    """`number` counts from 1; `seconds` is negative in a process's first call, which is slow."""
-    fields = [("system", "<u8"), ("number", "<u4"), ("seconds", "<f4")]
-    return np.dtype([*fields, ("values", "<f8", (measures,))])
 
 
 def system_key(study: Study, system: str) -> int:
     """A fingerprint of all, besides the model, that a system's replications depend on."""
     return int(digest(study.name, study.seed, study.crn, system, study.systems[system])[:16], 16)
-
-
-def writer_name() -> str:
-    """A name that no other process has, and that sorts after those of earlier runs."""
-    return f"{time.time_ns():x}-{os.urandom(4).hex()}"
-
-
-class Journal:
-    """What one process adds to a store. It starts another file when a new measure turns up."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.measures: list[str] = []
-        self.file: BinaryIO | None = None
-
-    def add(self, key: int, first: int, outputs: Mapping[str, Floats], seconds: float = 0) -> None:
-        new = [name for name in outputs if name not in self.measures]
-        if new or not self.file:
-            self.close()
-            self.measures += new
-            self.row = _row(len(self.measures))
-            self.folder.mkdir(parents=True, exist_ok=True)
-            self.file = (self.folder / f"{writer_name()}.journal").open("xb")
-            self.file.write(json.dumps(self.measures).encode() + b"\n")
-        rows = np.empty(size := len(next(iter(outputs.values()))), self.row)
-        rows["system"], rows["seconds"] = key, seconds / size
-        rows["number"] = np.arange(first + 1, first + 1 + size)
-        for column, name in enumerate(self.measures):
-            rows["values"][:, column] = outputs.get(name, np.nan)
-        self.file.write(rows.tobytes())
-        self.file.flush()
-
-    def close(self) -> None:
-        file, self.file = self.file, None
-        if file:
-            file.close()
-
-
-def read_journal(path: Path, offset: int = 0) -> Iterator[tuple[list[str], NDArray[Any], int]]:
-    """A journal's measures, a stretch of its rows from `offset` on, and the offset after them."""
-    with path.open("rb") as file:
-        try:
-            measures = json.loads(file.readline())
-        except ValueError:
-            return
-        row = _row(len(measures))
-        offset, most = max(offset, file.tell()), _BYTES_AT_ONCE // row.itemsize + 1
-        # A kill can cut the last row short, and a power cut can leave rows of zeros.
-        while True:
-            file.seek(offset)
-            if not (count := len(data := file.read(most * row.itemsize)) // row.itemsize):
-                return
-            rows, offset = np.frombuffer(data, row, count), offset + count * row.itemsize
-            yield measures, rows[rows["number"] > 0], offset
-
-
-def keep_only(folder: Path, keys: Sequence[int]) -> None:
-    """Delete the replications of every other system."""
-    for path in folder.glob("*.journal"):
-        with atomic(path) as partial, partial.open("wb") as file:
-            for index, (measures, rows, _) in enumerate(read_journal(path)):
-                file.write(b"" if index else json.dumps(measures).encode() + b"\n")
-                file.write(rows[np.isin(rows["system"], np.array(keys, np.uint64))].tobytes())
 
 
 class Store:
@@ -115,13 +46,22 @@ class Store:
         self._offsets: dict[str, int] = {}
         self.refresh()
 
-    def refresh(self) -> None:
-        """Take in what has been written since the last look."""
-        for path in sorted(self.folder.glob("*.journal")):
-            if path.stat().st_size > (offset := self._offsets.get(path.name, 0)):
-                for measures, rows, end in read_journal(path, offset):
-                    self._take([name or self.study.measure for name in measures], rows)
+    def refresh(self, promised: int = 0) -> None:
+        """Take in what has been written since the last look, which is at least `promised` rows."""
+        journals = sorted(self.folder.glob("*.journal"))
+        found = 0
+        for path in journals:
+            offset = self._offsets.get(path.name, 0)
+            if path.stat().st_size > offset:
+                for layout, rows, end in read_journal(path, offset):
+                    self._take([name or self.study.measure for name in layout.measures], rows)
                     self._offsets[path.name] = end
+                    found += len(rows)
+        if found < promised or self._offsets.keys() - {path.name for path in journals}:
+            raise RunError(
+                f"replications in {self.folder} were moved, deleted or damaged during the run. "
+                "Run the same command again, which makes those that are missing"
+            )
 
     def _take(self, measures: list[str], rows: NDArray[Any]) -> None:
         self.measures += [name for name in dict.fromkeys(measures) if name not in self.measures]
