@@ -83,6 +83,8 @@ $defs:
         block: {type: integer, minimum: 1, maximum: 10000}
         scratch: {type: boolean}
         output: {type: string, minLength: 1}
+        per_run: {description: "how the rows of output become one value, such as mean or p90"}
+        time: {type: string, minLength: 1, description: the name of the column of times}
         files: *files
         ignore: *files
         parameters: *parameters

@@ -1,11 +1,11 @@
 """What the user has said about the input, and what the readers say back."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
+from simverdict import per_run
 from simverdict.errors import InputError
 from simverdict.results import Finding, Results
 
@@ -13,8 +13,6 @@ BY_ORDER = "row"  # the --block that pairs values in their order
 LAYOUTS = ("long", "wide", "rows")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 ESTIMATE_INSTEAD = "For the mean of one system and its interval, use simverdict estimate"
-PER_RUN = "mean, last, min, max, sum, time-average or a percentile such as p90"
-_PER_RUN = re.compile(r"mean|median|last|min|max|sum|time-average|p[1-9]\d?(\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -46,8 +44,8 @@ class Choices:
             raise InputError(f"--layout must be long, wide or rows, not {self.layout!r}")
         if self.decimal not in (None, *DECIMAL_MARKS):
             raise InputError(f"--decimal must be point or comma, not {self.decimal!r}")
-        if self.per_run is not None and not _PER_RUN.fullmatch(str(self.per_run)):
-            raise InputError(f"--per-run must be {PER_RUN}, not {self.per_run!r}")
+        if self.per_run is not None and not per_run.is_choice(self.per_run):
+            raise InputError(f"--per-run must be {per_run.CHOICES}, not {self.per_run!r}")
         if not isinstance(self.skip_rows, Integral) or self.skip_rows < 0:
             raise InputError(f"--skip-rows must be a number of rows, not {self.skip_rows!r}")
         if len(set(self.value)) < len(self.value):

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from simverdict import per_run
 from simverdict.errors import InputError
-from simverdict.readers.choices import PER_RUN, Choices, Log, UnsettledError, count, quote
+from simverdict.readers.choices import Choices, Log, UnsettledError, count, quote
 from simverdict.readers.description import ROWS, Placed
 from simverdict.readers.samples import Part, Sample, batches_in
 from simverdict.readers.tables.table import Floats, combinations, combined, constant_in
@@ -76,7 +77,7 @@ def replications(part: Part, choices: Choices, alone: bool, log: Log) -> Part:
         options.insert(1, {"run": ":rows"})
     raise UnsettledError(
         f"{found}, and the rows of one run are not replications; give --per-run to reduce each run "
-        f"to its {PER_RUN}{otherwise}",
+        f"to its {per_run.CHOICES}{otherwise}",
         *options,
     )
 
@@ -170,24 +171,20 @@ def _reduced(sample: Sample, how: str, part: Part, log: Log) -> Sample:
 
 
 def _by_run(frame: pd.DataFrame, how: str, part: Part) -> pd.Series:
-    values = frame.groupby("run")["value"]
-    if how.startswith("p"):
-        return values.quantile(float(how[1:]) / 100)
     timed = how in ("last", "time-average") and "time" in frame
     if timed and part.entity and (frame.groupby(["run", "time"])["value"].nunique() > 1).any():
         raise InputError(
             f"--per-run {how} would mix up the rows of different {quote(part.entity)}; give "
             "--per-run mean, with --where to pick a moment"
         )
-    if how != "time-average":
-        return values.agg(how)
-    if "time" not in frame or frame["time"].isna().any():
+    if how == "time-average" and (not timed or frame["time"].isna().any()):
         raise InputError("--per-run time-average needs a time in every row; name it with --time")
-    held = frame.groupby("run")["time"].shift(-1) - frame["time"]  # until the next row
-    span = held.groupby(frame["run"]).sum()
-    return ((frame["value"] * held).groupby(frame["run"]).sum() / span).where(
-        span > 0, values.last()
-    )
+    if frame.empty:
+        return pd.Series(dtype=float)
+    frame = frame.sort_values("run", kind="stable")
+    runs, starts = np.unique(frame["run"], return_index=True)
+    times = frame["time"].to_numpy(float) if timed else None
+    return pd.Series(per_run.reduce_runs(how, frame["value"].to_numpy(float), starts, times), runs)
 
 
 def _prints(frame: pd.DataFrame, runs: int) -> Floats:

@@ -85,6 +85,7 @@ _TEXT_KEYS = (
     "subject_to.measure",
     "model.command",
     "model.output",
+    "model.time",
     "model.files",
     "model.ignore",
     "procedure.control",

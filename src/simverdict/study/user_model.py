@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from simverdict import host
+from simverdict import host, per_run
 from simverdict.errors import InputError
 from simverdict.models import checks
 from simverdict.study import notebook
@@ -184,7 +184,21 @@ def makes_many(study: Study) -> bool:
     return "seeds" in _placeholders(study) and "seeds" not in parameters
 
 
+def _check_per_run(model: Mapping[str, Any]) -> None:
+    if "per_run" in model:
+        if not per_run.is_choice(model["per_run"]):
+            raise InputError(f"model.per_run: must be {per_run.CHOICES}, not {model['per_run']!r}")
+        if "output" not in model:
+            raise InputError(
+                "model.per_run: reduces the rows of the file that model.output names, so set "
+                "model.output too"
+            )
+    if "time" in model and model.get("per_run") != "time-average":
+        raise InputError("model.time: is only for per_run: time-average")
+
+
 def check_command(study: Study) -> None:
+    _check_per_run(study.model)
     used, supplied = _placeholders(study), (*_SUPPLIED, *LISTS * makes_many(study))
     if "block" in study.model and not makes_many(study):
         raise InputError("model.block: is only for a command with {seeds}")

@@ -1,0 +1,67 @@
+"""Calls whose `model.output` lies outside their scratch copies never read one another's."""
+
+import pytest
+
+from simverdict.errors import InputError, RunError
+from simverdict.simulation import turns
+from simverdict.simulation.sampler import draw
+from simverdict.study.loader import study_from
+
+PROCEDURE = {"name": "precision", "absolute": 50, "pilot": 10}
+
+
+@pytest.fixture
+def study(write, tmp_path):
+    """Write a study in a folder of its own, whose command lingers after it has written."""
+    home, shared = tmp_path / "study", tmp_path / "shared"
+    home.mkdir()
+    shared.mkdir()
+    (home / "linked").symlink_to(shared)
+
+    def study(output, before="true", crn=False, **keys):
+        script = f"{before}; echo {{level}}.{{seed}} > {output}; sleep 0.02"
+        model = {"command": ["sh", "-c", script], "output": output, **keys}
+        grid = {"level": [1, 2, 3]}
+        path = write(model=model, systems=None, grid=grid, procedure=PROCEDURE, crn=crn)
+        return path.rename(home / path.name)
+
+    return study
+
+
+def levels(done):
+    return [set(system["value"].astype(int)) for system in done.replications.values()]
+
+
+@pytest.mark.parametrize(
+    ("output", "keys"),
+    [("../shared/r", {}), ("linked/r{seed}", {"crn": True}), ("r", {"scratch": False})],
+)
+def test_calls_take_turns_at_a_shared_output(output, keys, study, run):
+    assert levels(run(study(output, **keys), threads=2)) == [{1}, {2}, {3}]
+
+
+def test_an_output_that_the_calls_themselves_link_to_one_file_is_refused(study, run, tmp_path):
+    path = study("results/r", before=f"ln -s {tmp_path / 'shared'} results; sleep 0.05")
+    with pytest.raises(InputError, match="--cores 1"):
+        run(path, threads=2)
+    assert (tmp_path / "shared" / "r").exists()
+
+
+def test_only_calls_that_overlap_at_one_file_count_as_sharing(tmp_path):
+    first, second, third = (turns.Register(tmp_path) for _ in range(3))
+    assert not first.was_shared(tmp_path / "a")
+    assert not second.was_shared(tmp_path / "b")
+    assert third.was_shared(tmp_path / "a")
+    assert not turns.Register(tmp_path).was_shared(tmp_path / "a")
+
+
+@pytest.mark.parametrize("output", ["../old", "../shared/old", "linked/old"])
+def test_an_old_file_outside_is_neither_read_nor_deleted(output, study, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path / "study")
+    old = tmp_path / "study" / output
+    old.write_text("99")
+    model = {"command": ["true"], "output": output}
+    checked = study_from({"model": model, "systems": {"a": {}}, "procedure": PROCEDURE})
+    with pytest.raises(RunError, match="did not write old"):
+        draw(checked, "a", 0, 1)
+    assert old.read_text() == "99"
