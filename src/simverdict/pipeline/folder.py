@@ -4,19 +4,22 @@ import contextlib
 import errno
 import os
 import re
-import shutil
 import sys
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import filelock
 
-from simverdict.errors import InputError, RunError, full_disk
-from simverdict.files import read_json, write_json, write_text
+from simverdict import removal
+from simverdict.errors import FileInUseError, InputError, RunError, full_disk
+from simverdict.files import is_partial, move_all, partial_path, read_json, write_json, write_text
 from simverdict.pipeline import outputs
 from simverdict.simulation import versions
-from simverdict.simulation.store import keep_only, system_key
+from simverdict.simulation.journal import keep_only
+from simverdict.simulation.scratch import COPY_PREFIX
+from simverdict.simulation.store import system_key
 from simverdict.study.spec import Study
 from simverdict.words import listed, quoted
 
@@ -24,17 +27,54 @@ WORK = ".simverdict"
 LAUNCH = f"{WORK}/launch.json"
 QUEUES = f"{WORK}/queues"
 DATA = ("study.json", "pilot.csv", "plan.json", "replications.csv", "result.json")
+PREVIOUS = "previous-result"
+OUT_OF_DATE = "OUT-OF-DATE.txt"
+_OWNER = f"{WORK}/owner"
+_LAST = f"{WORK}/last.json"
+_PAGE = "report/index.html"
+# result.json marks a result as whole, so it comes last.
+_RESULT = (_PAGE, "calibration.json", "manifest.json", *DATA)
 _COMMON = ("logs", "report", "manifest.json")
 # What each kind of run writes at the top of its folder.
 _WRITTEN = {
-    "run": (*_COMMON, *DATA, "calibration.json"),
+    "run": (*_COMMON, *DATA, "calibration.json", PREVIOUS, OUT_OF_DATE),
     "replicate": (*_COMMON, "studies", "audit", "audit.csv"),
     "audit": (*_COMMON, "audit", "audit.csv"),
 }
+# The name of a version's folder in the store. Release 0.1.0 did not number them.
+_VERSION = re.compile(r"[0-9a-f]{20}(-[0-9]+)?")
 # Long enough for the processes of a run that has just been killed to notice.
 _PATIENCE_SECONDS = 1.5
 
-_locks: dict[Path, filelock.BaseFileLock] = {}
+
+@dataclass(frozen=True)
+class _Claim:
+    """A folder's lock, and its mark of ownership, which is held open to tell it from any other."""
+
+    folder: Path
+    lock: filelock.BaseFileLock
+    mark: BinaryIO
+
+    def is_in_place(self) -> bool:
+        try:
+            return os.path.samestat(os.fstat(self.mark.fileno()), (self.folder / _OWNER).stat())
+        except OSError:
+            return False
+
+    def gone(self) -> RunError:
+        return RunError(
+            f"the folder {self.folder}, or {WORK} inside it, was moved or deleted during the run, "
+            "which has stopped. If it was moved, give its new place as --out to resume the run. "
+            "Otherwise run the same command again"
+        )
+
+    def release(self) -> None:
+        self.mark.close()
+        self.lock.release()
+
+
+# By the absolute path of each folder.
+_claims: dict[Path, _Claim] = {}
 
 
 def data_files(study: Study) -> list[str]:
@@ -59,10 +99,17 @@ def _lock(folder: Path) -> filelock.BaseFileLock:
     return lock
 
 
+def _marked_kind(folder: Path) -> str:
+    """Return the kind of run that the folder's mark names, unless it is missing or damaged."""
+    with contextlib.suppress(OSError, ValueError):
+        if (kind := (folder / _OWNER).read_text("utf-8").strip()) in _WRITTEN:
+            return kind
+    return ""
+
+
 def kind_of(folder: Path) -> str:
     """The kind of run that the folder belongs to, by its mark or else by its manifest."""
-    owner = folder / WORK / "owner"
-    if owner.is_file() and (kind := owner.read_text().strip()):
+    if kind := _marked_kind(folder):
         return kind
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
         manifest = read_json(folder / "manifest.json")
@@ -71,66 +118,134 @@ def kind_of(folder: Path) -> str:
     return ""
 
 
+def _refuse_if_foreign(folder: Path, kind: str) -> None:
+    """Refuse a folder in which this kind of run would overwrite what is not its own."""
+    earlier = kind_of(folder)
+    if earlier and earlier != kind:
+        raise InputError(f"{folder} holds the output of simverdict {earlier}; choose another")
+    taken = [name for name in _WRITTEN[kind] if os.path.lexists(folder / name)]
+    # Even a damaged mark shows that the files are simverdict's.
+    if taken and not earlier and not (folder / _OWNER).is_file():
+        raise InputError(
+            f"{folder} already holds {taken[0]}, which is not simverdict's and would be "
+            "overwritten; choose another folder"
+        )
+    page = folder / _PAGE
+    is_behind_link = page.is_file() and not removal.lies_in(page, folder)
+    if is_behind_link and b"Made by simverdict" not in page.read_bytes():
+        raise InputError(
+            f"{page.parent} is a link to a folder whose {page.name} is not simverdict's and would "
+            "be overwritten; remove the link"
+        )
+
+
 def claim(folder: Path, kind: str) -> None:
     """Take the folder for a kind of run, until it is released or this process ends."""
-    owner = folder / WORK / "owner"
     try:
-        earlier = kind_of(folder)
-        if earlier and earlier != kind:
-            raise InputError(f"{folder} holds the output of simverdict {earlier}; choose another")
-        taken = [name for name in _WRITTEN[kind] if os.path.lexists(folder / name)]
-        if taken and not earlier:
-            raise InputError(
-                f"{folder} already holds {taken[0]}, which is not simverdict's and would be "
-                "overwritten; choose another folder"
-            )
-        owner.parent.mkdir(parents=True, exist_ok=True)
-        _locks[folder.resolve()] = _lock(folder)
-        if not earlier or not owner.exists():
-            write_text(owner, f"{kind}\n")
+        _refuse_if_foreign(folder, kind)
+        (folder / WORK).mkdir(parents=True, exist_ok=True)
+        with contextlib.ExitStack() as on_failure:
+            lock = _lock(folder)
+            on_failure.callback(lock.release)
+            if _marked_kind(folder) != kind:
+                write_text(folder / _OWNER, f"{kind}\n")
+            place = folder.absolute()
+            _claims[place] = _Claim(place, lock, (folder / _OWNER).open("rb"))
+            on_failure.pop_all()
     except OSError as error:
-        if folder.resolve() in _locks:
-            release(folder)
         if message := full_disk(error, folder):
             raise RunError(message) from None
-        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+        raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
 
 
 def release(folder: Path) -> None:
-    _locks.pop(folder.resolve()).release()
+    _claims.pop(folder.absolute()).release()
+
+
+def check_in_place(path: Path) -> None:
+    """Stop the run if the claimed folder that holds this absolute path has gone."""
+    for held in list(_claims.values()):
+        if path.is_relative_to(held.folder) and not held.is_in_place():
+            raise held.gone()
+
+
+def _remove_scratch_copies(folder: Path) -> None:
+    work = folder / WORK
+    # A run has one store, the replication has one for each study, and an audit has two for each.
+    for pattern in ("scratch", "*/scratch", "*/*/scratch"):
+        for scratch in list(work.glob(pattern)):
+            for copy in list(scratch.glob(f"{COPY_PREFIX}*")):
+                removal.remove_if_possible(copy, within=work)
+            removal.remove_if_empty(scratch, within=work)
 
 
 def tidy(folder: Path, kind: str) -> None:
-    """Remove the half-written files and the failure notes that an earlier run left."""
-    leftovers = list((folder / "logs").rglob("exit-?.failure"))
-    for temporary in (folder / QUEUES, *(folder / WORK).glob("**/scratch")):
-        shutil.rmtree(temporary, ignore_errors=True)
+    """Remove the half-written files, scratch copies and failure notes that an earlier run left."""
+    _remove_scratch_copies(folder)
+    removal.remove_if_possible(folder / QUEUES, within=folder / WORK)
     for name in _WRITTEN[kind]:
-        leftovers += folder.glob(f".{name}.[0-9]*.partial")
-        leftovers += (folder / name).rglob(".*.[0-9]*.partial") if (folder / name).is_dir() else ()
-    for leftover in leftovers:
-        leftover.unlink(missing_ok=True)
+        candidates = list(folder.glob(f".{name}.*"))
+        if removal.is_real_folder(folder / name):
+            candidates += removal.walk(folder / name)
+        for leftover in filter(is_partial, candidates):
+            removal.remove_if_possible(leftover, within=folder)
+    if kind == "replicate":
+        for path in removal.walk(folder / "logs"):
+            if path.match("exit-?.failure"):
+                removal.remove(path, within=folder / "logs")
+
+
+def _explained(error: OSError, folder: Path) -> RunError | None:
+    """Return the error for a full disk or a file that is in use, if that is what went wrong."""
+    if message := full_disk(error, folder):
+        return RunError(message)
+    if isinstance(error, PermissionError):
+        for name in (error.filename2, error.filename):
+            if isinstance(name, str | Path) and Path(name).is_relative_to(folder):
+                return FileInUseError.of(name) if Path(name).is_file() else None
+    return None
+
+
+def _mend_remains(folder: Path, kind: str) -> None:
+    """Let the next run use a folder that this run's last writes made again after it had gone."""
+    with contextlib.suppress(OSError):
+        names = {path.name for path in folder.iterdir()}
+        is_claimed = (folder / WORK / "lock").exists() or (folder / _OWNER).exists()
+        if names <= {WORK, *_WRITTEN[kind]} and not is_claimed:
+            # These replications may have lost the record of what they were made from.
+            for store in ("store", "study-*"):
+                for path in list((folder / WORK).glob(store)):
+                    removal.remove(path, within=folder)
+            write_text(folder / _OWNER, f"{kind}\n")
 
 
 @contextlib.contextmanager
 def claimed(folder: Path, kind: str) -> Iterator[None]:
+    """Hold the folder during a block. If it goes missing, that is the error, whatever failed."""
     claim(folder, kind)
+    held = _claims[folder.absolute()]
     try:
         tidy(folder, kind)
         yield
-    except OSError as error:
-        if message := full_disk(error, folder):
-            raise RunError(message) from None
+    except Exception as error:
+        if not held.is_in_place():
+            raise held.gone() from error
+        if isinstance(error, OSError):
+            explanation = _explained(error, held.folder) or _explained(error, folder)
+            if explanation:
+                raise explanation from None
         raise
+    else:
+        if not held.is_in_place():
+            raise held.gone()
     finally:
-        shutil.rmtree(folder / WORK / "scratch", ignore_errors=True)
-        release(folder)
+        if held.is_in_place():
+            _remove_scratch_copies(held.folder)
+        else:
+            _mend_remains(held.folder, kind)
+        release(held.folder)
 
 
-PREVIOUS = "previous-result"
-OUT_OF_DATE = "OUT-OF-DATE.txt"
-_PAGE = "report/index.html"
-_LAST = f"{WORK}/last.json"
 _NOTICE = (
     "Out of date: these results are from an earlier version of the study or its model. "
     "A run of the present version has not got past its pilot."
@@ -156,20 +271,53 @@ def mark_current(out: Path) -> None:
     if (out / OUT_OF_DATE).exists():
         if (page := out / _PAGE).is_file():
             write_text(page, re.sub('<p role="alert".*?</p>', "", page.read_text("utf-8"), count=1))
-        (out / OUT_OF_DATE).unlink()
+        removal.remove(out / OUT_OF_DATE, within=out)
+
+
+def _result_files(folder: Path) -> list[Path]:
+    return [folder / name for name in _RESULT if os.path.lexists(folder / name)]
+
+
+def _make_previous_folders(out: Path) -> None:
+    """Make the folders for the previous result. A link in place of one could lead to anything."""
+    for folder in (out / PREVIOUS, (out / PREVIOUS / _PAGE).parent):
+        if not removal.is_real_folder(folder):
+            removal.remove(folder, within=out)
+            folder.mkdir()
+
+
+def _remove_empty_previous_folders(out: Path) -> None:
+    removal.remove_if_empty((out / PREVIOUS / _PAGE).parent, within=out)
+    removal.remove_if_empty(out / PREVIOUS, within=out)
 
 
 def retire(out: Path, version: str) -> None:
-    """Make way for a study of this version of the model. A finished result is moved, not lost."""
-    finished = has_result(out)
-    mark_current(out)
-    for name in (_PAGE, "calibration.json", "manifest.json", *DATA):
-        kept = out / PREVIOUS / name
-        if finished and (out / name).exists():
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            (out / name).replace(kept)
-        else:
-            (kept if finished else out / name).unlink(missing_ok=True)
+    """Make way for a study of this version of the model. A finished result is moved, not lost.
+
+    If a file is in use, nothing changes.
+    """
+    previous, moves = out / PREVIOUS, []
+    if has_result(out):
+        _make_previous_folders(out)
+        moves = [(path, previous / path.relative_to(out)) for path in _result_files(out)]
+        targets = [target for _, target in moves]
+        # Without result.json, the files there are this result's, whose move a kill cut short.
+        is_older = has_result(previous)
+        unwanted = [path for path in _result_files(previous) if is_older or path in targets]
+    else:
+        unwanted = _result_files(out)
+    set_aside = [(path, partial_path(path)) for path in unwanted]
+    was_out_of_date = (out / OUT_OF_DATE).exists()
+    try:
+        mark_current(out)
+        move_all(set_aside + moves)
+    except OSError:
+        if was_out_of_date:
+            mark_out_of_date(out)
+        raise
+    for _, leftover in set_aside:
+        removal.remove_if_possible(leftover, within=leftover.parent)
+    _remove_empty_previous_folders(out)
     note_version(out, version)
 
 
@@ -179,12 +327,15 @@ def note_version(out: Path, version: str) -> None:
 
 def last_version(out: Path) -> str:
     """Return the version of the model that the folder's study was run with, if it is known."""
-    return _read(out / _LAST).get("version", "")
+    version = _read(out / _LAST).get("version")
+    return version if isinstance(version, str) and _VERSION.fullmatch(version) else ""
 
 
-def _read(path: Path) -> Any:
+def _read(path: Path) -> dict[str, Any]:
+    """Return the object in a JSON file, or an empty one if the file is missing or damaged."""
     with contextlib.suppress(OSError, ValueError):
-        return read_json(path)
+        if isinstance(record := read_json(path), dict):
+            return record
     return {}
 
 
@@ -229,8 +380,25 @@ def reuse(out: Path, study: Study, stored: list[int], checked: object, refused: 
 
 
 def _bytes(out: Path) -> int:
-    places = (out / WORK / "store", out / PREVIOUS)
-    return sum(file.stat().st_size for own in places for file in own.rglob("*") if file.is_file())
+    paths = list(removal.walk(out / WORK / "store"))
+    if removal.is_real_folder(out / PREVIOUS):
+        paths += removal.walk(out / PREVIOUS)
+    return sum(path.lstat().st_size for path in paths if not removal.is_real_folder(path))
+
+
+def _clean_store(out: Path, everything: bool) -> None:
+    # The user may have linked the store to a folder on another disk, which holds other things too.
+    store = out / WORK / "store"
+    folders = [path for path in store.glob("*") if _VERSION.fullmatch(path.name)]
+    current = store / last_version(out)
+    if not everything and current not in folders:
+        return
+    for folder in folders:
+        if everything or folder != current:
+            removal.remove(folder, within=store)
+        elif removal.is_real_folder(folder):
+            study = outputs.load_study(out)
+            keep_only(folder, [system_key(study, name) for name in study.systems])
 
 
 def clean(out: Path, everything: bool) -> int:
@@ -238,16 +406,9 @@ def clean(out: Path, everything: bool) -> int:
 
     Return the bytes freed.
     """
-    before, version = _bytes(out), last_version(out)
-    for name in (_PAGE, "calibration.json", "manifest.json", *DATA):
-        (out / PREVIOUS / name).unlink(missing_ok=True)
-    for folder in (out / PREVIOUS / "report", out / PREVIOUS):
-        with contextlib.suppress(OSError):
-            folder.rmdir()
-    for folder in (out / WORK / "store").glob("*") if everything or version else ():
-        if everything or folder.name != version:
-            shutil.rmtree(folder)
-            continue
-        study = outputs.load_study(out)
-        keep_only(folder, [system_key(study, name) for name in study.systems])
+    before = _bytes(out)
+    for path in _result_files(out / PREVIOUS):
+        removal.remove(path, within=out)
+    _remove_empty_previous_folders(out)
+    _clean_store(out, everything)
     return max(before - _bytes(out), 0)
