@@ -111,7 +111,7 @@ def test_an_export_names_a_file_in_use(open_in_excel, tmp_path, capsys):
 def test_an_audit_names_a_file_in_use(open_in_excel, tmp_path, capsys):
     paper = tmp_path / "paper.yaml"
     claim = '{id: a, location: p1, quantity: sum, published: "2", formula: 1 + 1}'
-    paper.write_text(f"paper: sums\nclaims: [{claim}]")
+    paper.write_text("paper: {authors: A, year: 2000, title: Sums}\nclaims:\n- " + claim)
     command = ["audit", str(paper), "--out", str(tmp_path / "out")]
     assert invoke(command) == 0, capsys.readouterr().err
     open_in_excel(tmp_path / "out" / "audit.csv")
