@@ -70,10 +70,20 @@ def start_again(environment: Mapping[str, str]) -> NoReturn:
 if sys.platform == "win32":
     import ctypes
     import msvcrt
+    import time
 
     # A worker points its output at a log file. Python's console streams cannot write to a file,
     # so it gets plain ones, and these would use the console's code page unless told otherwise.
     _PLAIN_STREAMS = {"PYTHONLEGACYWINDOWSSTDIO": "1", "PYTHONIOENCODING": "utf-8"}
+
+    def lock_byte(descriptor: int, position: int) -> None:
+        """Wait for the lock on one byte of a file. Closing the file frees it."""
+        os.lseek(descriptor, position, os.SEEK_SET)
+        while True:
+            try:
+                return msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+            except PermissionError:
+                time.sleep(0.005)
 
     def handle_of(file: IO[bytes]) -> int:
         """Return the number by which a child process opens an inherited file."""
@@ -122,6 +132,11 @@ if sys.platform == "win32":
             kill_group(self.leader)
 
 else:
+    import fcntl
+
+    def lock_byte(descriptor: int, position: int) -> None:
+        """Wait for the lock on one byte of a file. Closing the file frees it."""
+        fcntl.lockf(descriptor, fcntl.LOCK_EX, 1, position)
 
     def handle_of(file: IO[bytes]) -> int:
         """Return the number by which a child process opens an inherited file."""

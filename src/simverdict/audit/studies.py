@@ -74,7 +74,7 @@ def _evidence(claim: Claim, study: Study) -> str:
 
 
 def store_in(study: Study, work: Path, cores: int | None) -> OpenStore:
-    last = (work / _LAST).read_text("utf-8") if (work / _LAST).is_file() else ""
+    last = (work / _LAST).read_text("utf-8", "replace") if (work / _LAST).is_file() else ""
     cores, log = cores or all_cores(), work / "model.log"
     return OpenStore(calibrated(study), work.absolute(), cores, log, last=last)
 

@@ -1,7 +1,6 @@
 """Taking one study through its stages in a folder."""
 
 import contextlib
-import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -9,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from simverdict import __version__
+from simverdict import __version__, removal
 from simverdict.files import digest, read_json, sha256, write_json
 from simverdict.pipeline import folder, migration, outputs, stages
 from simverdict.pipeline.manifest import write_manifest
@@ -158,7 +157,7 @@ class Driver:
         folder.mark_out_of_date(self.out)
         # Until its pilot has succeeded, a study's files stay apart from those of the last.
         job.folder = self.out / folder.WORK / "next"
-        shutil.rmtree(job.folder, ignore_errors=True)
+        removal.remove(job.folder, within=job.work)
         write_json(job.folder / "study.json", self.study.as_record())
         if self.study.calibrate:
             stages.calibrate(self.study, job.folder)

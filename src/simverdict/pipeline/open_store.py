@@ -14,14 +14,16 @@ import numpy as np
 
 from simverdict.errors import InputError, RunError
 from simverdict.pipeline import migration
+from simverdict.pipeline.folder import check_in_place
 from simverdict.pipeline.recheck import Recheck, leading, recheck
 from simverdict.results import Results
 from simverdict.simulation import causes, checks, clashes, seed_argument, versions
 from simverdict.simulation.causes import InterferenceError, IsolationError
 from simverdict.simulation.facts import Facts
+from simverdict.simulation.journal import keep_only, writer_name
 from simverdict.simulation.orders import Place
 from simverdict.simulation.pool import Pool
-from simverdict.simulation.store import Store, keep_only, writer_name
+from simverdict.simulation.store import Store
 from simverdict.study.spec import Study
 
 # Pairing is looked for among this many systems at most, in this many replications of each.
@@ -112,8 +114,12 @@ class OpenStore:
     def pool(self) -> Pool:
         if not self._pool:
             self._pool = Pool(Store(self.place, self.study), self.cores, self.log, self.executor)
-            self._pool.tick = lambda: self.tick()
+            self._pool.tick = self._tick
         return self._pool
+
+    def _tick(self) -> None:
+        check_in_place(self.work)
+        self.tick()
 
     @property
     def store(self) -> Store:
@@ -333,7 +339,7 @@ class OpenStore:
         if is_whole:
             self._check_for_clashes(sizes)
         checks.examine(self.pool, pilot)  # again, if a later call has changed a shared model
-        checks.examine_latest(self.pool, sizes)
+        checks.examine_latest(self.pool, pilot, sizes)
 
     def _pilot(self, sizes: Mapping[str, int]) -> None:
         with self.simulating(in_pilot=True):

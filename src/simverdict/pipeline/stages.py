@@ -40,8 +40,8 @@ class Clock:
         if self.allowed:
             same = {**study.as_record(), "title": "", "model": ""}
             self.key = digest(same | {"procedure": {**study.procedure, "budget": ""}})
-            with contextlib.suppress(OSError, ValueError):
-                self.spent = read_json(self.path)
+            with contextlib.suppress(OSError, ValueError, TypeError, AttributeError):
+                self.spent = {key: float(spent) for key, spent in read_json(self.path).items()}
             self.origin = time.monotonic() - self.spent.get(self.key, 0)
             self.deadline = self.origin + self.allowed
 

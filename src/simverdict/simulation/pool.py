@@ -199,7 +199,7 @@ class Pool:
                 for order, reply in self._replies():
                     left -= self._note(order, reply, queue)
             self.tick()
-        self.store.refresh()
+        self.store.refresh(promised=self.made - before)
         return self.made - before
 
     def carry_out(self, orders: Sequence[Order], alone: bool = False) -> list[Any]:

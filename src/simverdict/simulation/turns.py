@@ -6,35 +6,17 @@ on other nodes too. A call holds the system's lock on that byte, which is freed 
 
 import contextlib
 import os
-import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from simverdict import host
 from simverdict.files import digest
 from simverdict.simulation.scratch import real_path
 
 FILE = ".simverdict-turns"
 # Windows cannot read a locked byte, so the bytes that are locked lie far beyond the file's end.
 _FIRST_BYTE = _BYTES = 2**30
-
-if sys.platform == "win32":
-    import msvcrt
-
-    def _lock_byte(descriptor: int, position: int) -> None:
-        os.lseek(descriptor, position, os.SEEK_SET)
-        while True:
-            try:
-                return msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-            except PermissionError:
-                time.sleep(0.005)
-
-else:
-    import fcntl
-
-    def _lock_byte(descriptor: int, position: int) -> None:
-        fcntl.lockf(descriptor, fcntl.LOCK_EX, 1, position)
 
 
 def _key(output: Path) -> str:
@@ -54,7 +36,7 @@ def turn(output: Path, home: Path) -> Iterator[bool]:
         with contextlib.suppress(OSError):
             file = held.enter_context((folder / FILE).open("ab"))
             for position in positions:
-                _lock_byte(file.fileno(), position)
+                host.lock_byte(file.fileno(), position)
             locked = True
         yield locked
 

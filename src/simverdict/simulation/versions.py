@@ -111,14 +111,24 @@ def changed(study: Study, record: Mapping[str, str]) -> list[str]:
     ]
 
 
+def _entry(line: bytes) -> tuple[str, str]:
+    """Return a source and its fingerprint. A damaged line becomes a source that has changed."""
+    with contextlib.suppress(ValueError, TypeError, KeyError, AttributeError):
+        source, held = json.loads(line)
+        if in_words(source) and isinstance(held, str):
+            return source, held
+    return "file:the record of the model's files", "damaged"
+
+
 def recorded(folder: Path) -> dict[str, str]:
     """Return a version's sources. One that was seen two ways matches nothing."""
     record: dict[str, str] = {}
     for path in folder.glob("*.sources"):
-        for line in path.read_bytes().splitlines():
-            with contextlib.suppress(ValueError):
-                source, held = json.loads(line)
-                record[source] = held if record.get(source, held) == held else "mixed"
+        *lines, unfinished = path.read_bytes().split(b"\n")
+        if b"\0" in unfinished:
+            lines.append(unfinished)
+        for source, held in map(_entry, lines):
+            record[source] = held if record.get(source, held) == held else "mixed"
     return dict(sorted(record.items()))
 
 

@@ -16,6 +16,7 @@ from simverdict import host
 from simverdict.errors import RunError, full_disk
 from simverdict.models.base import Outputs
 from simverdict.simulation import seed_argument, templates
+from simverdict.simulation.external_program import CommandSimulator
 from simverdict.simulation.model_state import LateImports, ModelState, modules_of_the_user
 from simverdict.simulation.orders import Made, Order, Probe, Reply
 from simverdict.simulation.processes import POSITION, end_with
@@ -76,7 +77,7 @@ class Runner:
         self.study.systems.update(order.systems)  # type: ignore[attr-defined]
         outcome = getattr(self, order.action)(order)
         simulator = self.sampler.simulator
-        several_rows = getattr(simulator, "several_rows", False)
+        several_rows = isinstance(simulator, CommandSimulator) and simulator.several_rows
         return Reply(outcome, self.changed_model, several_rows)
 
     def _before_call(self, order: Order, index: int) -> None:
