@@ -24,7 +24,7 @@ HERE = Path(__file__).parent
 RELEASES = ["0.2.0", "0.3.0"]
 FINISHED = [
     *product(RELEASES, ["finished", "command", "vectorised", "builtin", "budget"]),
-    *product(["0.3.0"], ["cached", "output"]),
+    ("0.3.0", "output"),
 ]
 # The keys that hold sentences. A later release may word them better, but must still give them.
 SENTENCES = {"decision", "guarantee", "advice", "rule"}
@@ -132,7 +132,7 @@ def test_a_finished_run_s_replications_are_reused(project, release, name):
 @same_numpy
 @pytest.mark.parametrize("release", ["0.3.0"])
 @pytest.mark.parametrize(
-    ("name", "withheld"), [("settings", []), ("multiplied", ["earlier_calls"])]
+    ("name", "withheld"), [("settings", []), ("cached", []), ("multiplied", ["earlier_calls"])]
 )
 def test_a_model_with_state_keeps_the_values_that_undoing_gave(project, name, withheld):
     stored = rows(project / name / "replications.csv")

@@ -172,6 +172,11 @@ HISTORIES = {
     ),
     "an iterator": (model("DAYS = itertools.cycle([1, 1, 2])", "next(DAYS)"), 1, "sim.DAYS"),
     "a queue that runs out": (model("JOBS = [4]", "JOBS.pop()"), 4, "sim.JOBS"),
+    "a flag that is left set and seldom matters": (
+        model("class g: shut = False", "was, g.shut = g.shut, True", "was * (rng.random() < 0.15)"),
+        0,
+        "g.shut",
+    ),
     "a long count": (model("SEEN = []", "SEEN.append(1)", "len(SEEN) // 40"), 0, "sim.SEEN"),
 }
 
@@ -185,11 +190,20 @@ def test_a_value_that_depends_on_earlier_calls_is_withheld_until_fresh(kind, wri
     assert rounded(done) == {"a": {value}, "b": {value}}
     assert list(withheld(done.result)) == ["earlier_calls"]
     finding = findings(done.result)["earlier_calls"]
-    assert finding["numbers"]["variables"] == [variable] and variable in finding["message"]
+    assert finding["numbers"]["variables"] + finding["numbers"]["set"] == [variable]
+    assert f"`{variable}`" in finding["message"]
     capsys.readouterr()
     stated = run(write(text, model=FRESH, **asked))
     assert stated.result["guaranteed"] and stated.result["systems"] == done.result["systems"]
     assert f"Reusing {done.result['total_replications']}" in capsys.readouterr().out
+
+
+def test_a_cycle_is_noticed_even_if_every_stored_call_had_a_new_copy(write, run):
+    path = write(HISTORIES["a weekend"][0], model=FRESH, procedure=QUICK)
+    stated = run(path)
+    done = run(write(HISTORIES["a weekend"][0], procedure=QUICK))
+    assert stated.result["guaranteed"] and list(withheld(done.result)) == ["earlier_calls"]
+    assert done.result["systems"] == stated.result["systems"]
 
 
 def test_fresh_does_not_reuse_what_a_called_copy_made(write, run, capsys):

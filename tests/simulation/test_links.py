@@ -8,7 +8,7 @@ import pytest
 
 from simverdict import removal
 from simverdict.errors import InputError
-from simverdict.pipeline import folder
+from simverdict.pipeline import earlier_runs, folder
 from simverdict.simulation.scratch import COPY_PREFIX, Scratch
 from simverdict.study.loader import load_study
 
@@ -117,8 +117,8 @@ def test_looking_after_a_run_s_folder_follows_no_link(tmp_path):
         try:
             with folder.claimed(out, "run"):
                 if seed % 2:
-                    folder.retire(out, VERSION)
-                folder.clean(out, everything=True)
+                    earlier_runs.retire(out, VERSION)
+                earlier_runs.clean(out, everything=True)
         except InputError as error:
             assert "report is a link" in str(error)
         except PermissionError:
@@ -135,7 +135,7 @@ def test_a_folder_that_the_user_linked_to_another_disk_works(linked, write, run,
     run(write())
     assert list(disk.rglob("*.journal"))
     with folder.claimed(out, "run"):
-        assert folder.clean(out, everything=True) > 0
+        assert earlier_runs.clean(out, everything=True) > 0
     assert not list(disk.rglob("*.journal")) and before.items() <= contents(disk).items()
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from simverdict.errors import InputError, RunError
 from simverdict.files import read_json
 from simverdict.host import all_cores
-from simverdict.pipeline import cost, folder, launch, report_page, settings
+from simverdict.pipeline import cost, earlier_runs, folder, launch, report_page, settings
 from simverdict.pipeline.driver import Driver, Options
 from simverdict.pipeline.open_store import until_sound
 from simverdict.pipeline.progress import in_notebook
@@ -70,7 +70,7 @@ def _warm_up(report: bool) -> None:
 
 
 def _pilot(driver: Driver) -> Record:
-    had_result = folder.has_result(driver.out)
+    had_result = earlier_runs.has_result(driver.out)
     try:
         plan = driver.pilot()
     except (InputError, RunError) as error:
@@ -87,7 +87,7 @@ def _pilot(driver: Driver) -> Record:
 def _reused(driver: Driver, details: bool) -> tuple[Record, Record | None]:
     """Return the plan and the result that the folder already holds."""
     plan, result = read_json(driver.out / "plan.json"), read_json(driver.out / "result.json")
-    folder.mark_current(driver.out)
+    earlier_runs.mark_current(driver.out)
     checked = driver.job.checked or "The built-in model's code is unchanged."
     count = result["total_replications"]
     driver.say(f"Reusing the result and its {count:,} replications. {checked}")
@@ -116,9 +116,9 @@ def loaded(file: Path, out: Path | None) -> Study:
     try:
         return load_study(file)
     except InputError:
-        if out and file.is_file() and folder.has_result(out) and folder.kind_of(out) == "run":
+        if out and file.is_file() and earlier_runs.has_result(out) and folder.kind_of(out) == "run":
             with contextlib.suppress(InputError), folder.claimed(out, "run"):
-                folder.mark_out_of_date(out)
+                earlier_runs.mark_out_of_date(out)
         raise
 
 
@@ -151,7 +151,7 @@ def conduct(
         try:
             opened.enter_context(driver)
         except RunError:
-            folder.mark_out_of_date(out)
+            earlier_runs.mark_out_of_date(out)
             raise
         if driver.finished():
             plan, result = _reused(driver, details)

@@ -160,9 +160,9 @@ def clean(
     ] = False,
 ) -> None:
     """Delete a run's previous result, and stored replications that its study cannot use."""
-    from simverdict.pipeline import folder
+    from simverdict.pipeline import earlier_runs, folder
 
     if folder.kind_of(out) != "run":
         raise InputError(f"{out} is not the folder of a simverdict run")
     with folder.claimed(out, "run"):
-        print(f"Freed {folder.clean(out, everything):,} bytes.")
+        print(f"Freed {earlier_runs.clean(out, everything):,} bytes.")

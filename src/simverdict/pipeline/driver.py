@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from simverdict import __version__, removal
 from simverdict.files import digest, read_json, sha256, write_json
-from simverdict.pipeline import folder, migration, outputs, stages
+from simverdict.pipeline import earlier_runs, folder, migration, outputs, stages
 from simverdict.pipeline.manifest import write_manifest
 from simverdict.pipeline.progress import Progress
 from simverdict.pipeline.stages import Record
@@ -84,7 +84,7 @@ class Driver:
                 opened.enter_context(self.cluster)
             self.made_from = self._intact()
             self._restore()
-            self.job.last = folder.last_version(self.out)
+            self.job.last = earlier_runs.last_version(self.out)
             opened.enter_context(self.job)
             self._opened = opened.pop_all()
         return self
@@ -103,14 +103,14 @@ class Driver:
     def _restore(self) -> None:
         """Put the result's replications back in a store that has lost them, as a copy may have."""
         made, store = self.made_from, self.job.work / "store"
-        if not made or any((store / folder.last_version(self.out)).glob("*.journal")):
+        if not made or any((store / earlier_runs.last_version(self.out)).glob("*.journal")):
             return
         place = store / f"{made['model']}-{versions.next_number(store, made['model'])}"
         versions.record(place, "manifest", made["sources"])
         Facts(**made.get("calls", {})).write(place)
         last = outputs.load_study(self.out)
         migration.restore(Store(place, last), self.out / "replications.csv", last)
-        folder.note_version(self.out, place.name)
+        earlier_runs.note_version(self.out, place.name)
 
     def finished(self) -> bool:
         """Whether the folder holds this study's result, from the model as it is today."""
@@ -144,7 +144,9 @@ class Driver:
             yield
 
     def _reuse(self, stored: list[int]) -> None:
-        self.say(folder.reuse(self.out, self.study, stored, self.job.checked, self.job.refused))
+        self.say(
+            earlier_runs.reuse(self.out, self.study, stored, self.job.checked, self.job.refused)
+        )
 
     def pilot(self) -> Record:
         """Make the pilot and the plan, and put them in place of the folder's last study."""
@@ -154,7 +156,7 @@ class Driver:
         late = is_first_try and not job.last and migration.from_first_release(job.work)
         if is_first_try and not late:
             self._reuse(self.stored(everything))
-        folder.mark_out_of_date(self.out)
+        earlier_runs.mark_out_of_date(self.out)
         # Until its pilot has succeeded, a study's files stay apart from those of the last.
         job.folder = self.out / folder.WORK / "next"
         removal.remove(job.folder, within=job.work)
@@ -167,7 +169,7 @@ class Driver:
             old = zip(self.stored(everything), map(job.store.timed, self.study.names), strict=True)
             self._reuse([count - new for count, new in old])
         planned = stages.plan(job)
-        folder.retire(self.out, job.version)
+        earlier_runs.retire(self.out, job.version)
         for file in job.folder.iterdir():
             file.replace(self.out / file.name)
         job.folder.rmdir()

@@ -9,7 +9,6 @@ from simverdict.files import read_json, sha256, write_json, write_text
 from simverdict.pipeline import folder
 from simverdict.study.spec import Study
 
-_PAGE = "report/index.html"
 # The page's checksum, and the title and unit that it was made with.
 _RECORD = f"{folder.WORK}/report.json"
 
@@ -29,7 +28,7 @@ def bring_up_to_date(
     labels: Mapping[str, str],
 ) -> None:
     """Write the page of a finished run. A damaged one is made again with the labels that it had."""
-    page = out / _PAGE
+    page = out / folder.PAGE
     if page.is_file() and not labels:
         checksum, labels = _recorded(out)
         if sha256(page) == checksum:

@@ -15,7 +15,8 @@ from simverdict.simulation.remaking import MOST_CALLS, MOST_VALUES, Remade, chan
 from simverdict.simulation.store import Floats, Store
 from simverdict.words import SEED_FIX, listed
 
-_MOST_NAMED = 6
+# The most names of variables that are kept for a finding.
+_MOST_KEPT = 50
 
 
 class InterferenceError(Exception):
@@ -55,10 +56,18 @@ def needs_a_copy_for_each_system(pool: Pool, system: str) -> IsolationError:
 
 
 def _needs_a_copy_for_each_call(
-    pool: Pool, system: str, variables: list[str], measure: str = "", certain: bool = True
+    pool: Pool,
+    system: str,
+    first_changes: Changes,
+    later_changes: Changes,
+    measure: str = "",
+    certain: bool = True,
 ) -> IsolationError:
-    named = list(dict.fromkeys(variables))[:_MOST_NAMED]
-    history = {"system": system, "measure": measure, "variables": named, "certain": certain}
+    # Any of these may be the cause: a flag that a call leaves set does as much harm as a counter.
+    changing = later_changes.variables[:_MOST_KEPT]
+    only_set = [name for name in first_changes.variables[:_MOST_KEPT] if name not in changing]
+    history = {"system": system, "measure": measure, "certain": certain}
+    history |= {"variables": changing, "set": only_set}
     depends = "depends" if certain else "may depend"
     reason = f"A replication of “{system}” {depends} on the calls before it."
     needed = replace(pool.facts, apart=True, history=history)
@@ -67,7 +76,7 @@ def _needs_a_copy_for_each_call(
 
 @dataclass(frozen=True)
 class _Repeats:
-    """The first blocks of a system, made several times by calls that ran one at a time.
+    """A few blocks of a system, made several times by calls that ran one at a time.
 
     Attributes
     ----------
@@ -98,20 +107,25 @@ class _Repeats:
         return not same(self.clean[0], self.again)
 
     @property
-    def variables(self) -> list[str]:
-        """The variables through which one call may reach the next."""
-        return self.later_changes.variables or self.first_changes.variables
+    def changes(self) -> tuple[Changes, Changes]:
+        return self.first_changes, self.later_changes
+
+    @property
+    def show_variables(self) -> bool:
+        return bool(self.first_changes.variables or self.later_changes.variables)
 
 
-def _repeat(pool: Pool, system: str, measure: str) -> _Repeats:
+def _repeat(pool: Pool, system: str, block: int, measure: str) -> _Repeats:
+    """Repeat this block, and as many of the system's first ones as it takes to rule out luck."""
     size = pool.sampler.block
     stored = pool.store.read(system, MOST_VALUES, measure)
     stored = stored[np.isfinite(stored)]
     count = 1
     while count < MOST_CALLS and chance_of(stored[: count * size], stored) >= CHANCE:
         count += 1
-    task: Task = [(system, block) for block in range(count)]
-    twice = [*task, (system, count), *task, task[-1]]
+    numbers = list(dict.fromkeys([block, *range(count + 1)]))
+    task: Task = [(system, number) for number in numbers[:count]]
+    twice = [*task, (system, numbers[count]), *task, task[-1]]
     orders = [
         pool.order("probe", twice, "clean", look_from=len(twice) - 1),
         pool.order("probe", task, "clean", look_from=0),
@@ -157,8 +171,8 @@ def _allow_for_ignored_seed(pool: Pool, system: str, measure: str, repeats: _Rep
         if set(pool.facts.made_in) - {"shared"}:
             reason = "The model has a generator that ignores the seed, and its copies shared that."
             raise IsolationError(system, pool.facts, reason, is_proven=True)
-    if pool.place != "clean" and (variables := repeats.later_changes.variables):
-        raise _needs_a_copy_for_each_call(pool, system, variables, measure, certain=False)
+    if pool.place != "clean" and repeats.later_changes.variables:
+        raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure, certain=False)
 
 
 def _raise_the_cure(pool: Pool, system: str, measure: str, repeats: _Repeats) -> NoReturn:
@@ -166,14 +180,14 @@ def _raise_the_cure(pool: Pool, system: str, measure: str, repeats: _Repeats) ->
     if repeats.show_history and repeats.later_changes.generators:
         _refuse_generator(pool, system, repeats.later_changes.generators)
     if repeats.show_history and pool.place != "clean":
-        if not repeats.variables:
+        if not repeats.show_variables:
             _refuse_unseen_state(pool, system)
-        raise _needs_a_copy_for_each_call(pool, system, repeats.variables, measure)
+        raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
     if pool.place == "shared" or pool.facts.made_in != [pool.place]:
         raise needs_a_copy_for_each_system(pool, system)
     # Its copy has served no other system, so this is a history too long for the repeats to show.
-    if pool.place == "system" and repeats.later_changes.variables:
-        raise _needs_a_copy_for_each_call(pool, system, repeats.variables, measure)
+    if pool.place == "system" and repeats.show_variables:
+        raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
     raise InterferenceError(system)
 
 
@@ -188,7 +202,7 @@ def explain_difference(pool: Pool, remade: Remade, measure: str, is_watched: boo
         If no way of calling it would help.
     """
     system = remade.system
-    repeats = _repeat(pool, system, measure)
+    repeats = _repeat(pool, system, remade.block, measure)
     is_python = "python" in pool.study.model
     if not repeats.follow_from_seed:
         if is_python and is_watched:
@@ -199,12 +213,12 @@ def explain_difference(pool: Pool, remade: Remade, measure: str, is_watched: boo
         _raise_the_cure(pool, system, measure, repeats)
     elif repeats.show_history and repeats.later_changes.variables and pool.place != "clean":
         # More is asked of a measure that is only stored, since it may be a rounded running time.
-        raise _needs_a_copy_for_each_call(pool, system, repeats.variables, measure)
+        raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
 
 
 def check_generators(pool: Pool, system: str, measure: str) -> None:
     """Refuse a generator that calls do not seed, since every clean copy would repeat its values."""
-    repeats = _repeat(pool, system, measure)
+    repeats = _repeat(pool, system, 0, measure)
     if repeats.follow_from_seed and repeats.show_history and repeats.later_changes.generators:
         _refuse_generator(pool, system, repeats.later_changes.generators)
 
@@ -230,8 +244,8 @@ def succeeds_in_a_clean_copy(pool: Pool, failed: tuple[str, int]) -> bool:
     if not (probes := _probes_if_sound(pool, [failed])):
         return False
     system, block = failed
-    if variables := probes[0].changes.variables:
+    if (changes := probes[0].changes).variables:
         earlier = [(system, number) for number in range(min(max(block, 1), MOST_CALLS))]
         if not _probes_if_sound(pool, [*earlier, failed]):
-            raise _needs_a_copy_for_each_call(pool, system, variables)
+            raise _needs_a_copy_for_each_call(pool, system, changes, Changes())
     return True

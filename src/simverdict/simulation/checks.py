@@ -30,14 +30,20 @@ from simverdict.simulation.store import Store
 
 Sizes = Mapping[str, int]
 
-# The most systems whose own copies are tried after the pilot, and the most that are checked at
-# the end.
+# The most systems that are checked after the pilot if each has its own copy, and at the end.
 _MOST_WITH_COPIES = 100
 _MOST_AT_THE_END = 10
-# Systems whose variables keep changing share this many calls, but none gets more than the second
-# number, which covers a cycle of the days of a week.
-_HISTORY_CALLS = 24
-_MOST_HISTORY_CALLS = 8
+# Of replications that followed others in their system's copy, these many are made again in clean
+# copies: after the pilot, and in all. Sixty notice, 19 times in 20, a dependence on earlier calls
+# that alters 1 replication in 20. A small study spends no more than the share below.
+_COMPARED_IN_PILOT = 20
+_COMPARED_IN_ALL = 60
+_MOST_SHARE = 0.25
+_LEAST_COMPARED = 4
+# A copy is tried with a sequence of up to this many calls, which covers the days of a week, and
+# the systems share the second number.
+_LONGEST_SEQUENCE = 8
+_CALLS_IN_SEQUENCES = 24
 
 
 @dataclass(frozen=True)
@@ -79,25 +85,49 @@ def _last_in_clean_copies(pool: Pool, sizes: Sizes) -> list[Remade]:
     return remake_by(pool, [pool.order("probe", task[::-1], "clean")])
 
 
-def _after_their_own_calls(pool: Pool, sizes: Sizes) -> list[Remade]:
-    """Make blocks again in their systems' copies, each after other calls than in the run."""
-    orders = []
-    for system, size in sizes.items():
-        task = [(system, _last_block(pool, size)), (system, 0)]
-        orders.append(pool.order("probe", task, "system", look_from=1))
+def _affordable(pool: Pool, sizes: Sizes, most: int) -> int:
+    """Return how many of these replications' blocks to make again."""
+    share = int(_MOST_SHARE * sum(sizes.values()) / pool.sampler.block)
+    return max(min(most, share), _LEAST_COMPARED)
+
+
+def _later_blocks(pool: Pool, size: int) -> range:
+    """Return a system's blocks from the last down, without the first unless it has no other."""
+    return range(_last_block(pool, size), 0, -1) or range(1)
+
+
+def _as_first_calls(pool: Pool, candidates: Mapping[str, range], calls: int) -> list[Remade]:
+    """Make blocks that followed others in their systems' copies again, each in a clean copy.
+
+    Every system has one. The rest of the `calls` go to the systems that change the model.
+    """
+    blocks = {}
+    for turn, (system, numbers) in enumerate(candidates.items()):
+        first = list(numbers[: calls + _LONGEST_SEQUENCE])
+        # The systems start at different points, so that together they cover a short cycle.
+        start = turn % min(len(first), _LONGEST_SEQUENCE)
+        blocks[system] = first[start:] + first[:start]
+    orders = [
+        pool.order("probe", [(name, blocks[name][0])], "clean", look_from=0) for name in blocks
+    ]
     remade = remake_by(pool, orders)
 
-    # Settings stay as a first call leaves them. Variables that keep changing need more calls,
-    # in reverse, so that no cycle can come round to the same point for every block.
-    restless = [entry.system for entry in remade if entry.probe.changes.variables]
+    changing = [entry.system for entry in remade if entry.probe.changes.variables]
+    further: Task = []
+    for step in range(1, calls):
+        further += [(name, blocks[name][step]) for name in changing if step < len(blocks[name])]
+    return remade + remake(pool, further[: max(calls - len(blocks), 0)])
+
+
+def _as_later_calls(pool: Pool, sizes: Sizes) -> list[Remade]:
+    """Make a few blocks of each system in one copy, for when the stored ones were first calls."""
+    length = min(max(math.ceil(_CALLS_IN_SEQUENCES / len(sizes)), 2), _LONGEST_SEQUENCE)
     orders = []
-    for turn, system in enumerate(restless):
-        calls = min(math.ceil(_HISTORY_CALLS / len(restless)), _MOST_HISTORY_CALLS) - 2
-        between = range(1, _last_block(pool, sizes[system]))
-        steps = reversed(range(min(calls, len(between))))
-        if task := [(system, between[(turn * calls + step) % len(between)]) for step in steps]:
-            orders.append(pool.order("probe", task, "system"))
-    return remade + remake_by(pool, orders)
+    for system, size in sizes.items():
+        count = _last_block(pool, size) + 1
+        task = [(system, step % count) for step in reversed(range(length))]
+        orders.append(pool.order("probe", task, "clean"))
+    return remake_by(pool, orders)
 
 
 def _judge(pool: Pool, remade: list[Remade], watched: str, unseeded: set[str]) -> None:
@@ -192,7 +222,13 @@ def examine(pool: Pool, sizes: Sizes) -> None:
     _judge(pool, remade, watched, unseeded)
     if pool.place == "system" and watched not in unseeded:
         tried = {name: sizes[name] for name in evenly_spread(names, _MOST_WITH_COPIES)}
-        _judge(pool, _after_their_own_calls(pool, tried), watched, unseeded)
+        if "system" in facts.made_in:
+            calls = _affordable(pool, sizes, _COMPARED_IN_PILOT)
+            candidates = {name: _later_blocks(pool, size) for name, size in tried.items()}
+            compared = _as_first_calls(pool, candidates, calls)
+        else:
+            compared = _as_later_calls(pool, tried)
+        _judge(pool, compared, watched, unseeded)
     drawing = [entry.system for entry in remade if entry.probe.changes.generators]
     if pool.place == "clean" and drawing and watched not in unseeded:
         causes.check_generators(pool, drawing[0], watched)
@@ -211,7 +247,24 @@ def _contenders_and_others(sizes: Sizes) -> list[str]:
     return [name for name in sizes if name in wanted]
 
 
-def examine_latest(pool: Pool, sizes: Sizes) -> None:
+def _latest_in_their_copies(pool: Pool, pilot: Sizes, sizes: Sizes) -> list[Remade]:
+    tried = {name: sizes[name] for name in _contenders_and_others(sizes)}
+    spent = _affordable(pool, pilot, _COMPARED_IN_PILOT)
+    calls = _affordable(pool, sizes, _COMPARED_IN_ALL) - spent
+    candidates = {}
+    for name, size in tried.items():
+        blocks = _later_blocks(pool, size)
+        # The last blocks of the pilot have been tried already.
+        candidates[name] = blocks if size > pilot[name] else blocks[::-1]
+    remade = _as_first_calls(pool, candidates, calls)
+    # With many cores and few replications, no copy may have made more than a call or two.
+    blocks = sum(sizes.values()) / pool.sampler.block
+    if pool.size > len(sizes) and blocks < pool.size * _LONGEST_SEQUENCE:
+        remade += _as_later_calls(pool, tried)
+    return remade
+
+
+def examine_latest(pool: Pool, pilot: Sizes, sizes: Sizes) -> None:
     """Check the last of these replications of a Python model, unless they have been.
 
     They had the most calls before them, so they show a state that takes long to matter.
@@ -219,10 +272,10 @@ def examine_latest(pool: Pool, sizes: Sizes) -> None:
     """
     facts, watched = pool.facts, watched_measure(pool.store, sizes)
     if facts.unchecked and pool.place != "clean" and facts.seeded.get(watched, True):
-        tried = {name: sizes[name] for name in _contenders_and_others(sizes)}
         if pool.place == "system":
-            remade = _after_their_own_calls(pool, tried)
+            remade = _latest_in_their_copies(pool, pilot, sizes)
         else:
+            tried = {name: sizes[name] for name in _contenders_and_others(sizes)}
             remade = _last_in_clean_copies(pool, tried)
         unseeded = {measure for measure, seeded in facts.seeded.items() if not seeded}
         _judge(pool, remade, watched, unseeded)
@@ -235,7 +288,7 @@ def known(pool: Pool, sizes: Sizes) -> Known:
     facts, watched, model = pool.facts, watched_measure(pool.store, sizes), pool.study.model
     seeded, found = facts.seeded.get(watched, True), []
     if facts.history and not model.get("fresh"):
-        numbers = {key: facts.history[key] for key in ("variables", "measure", "certain")}
+        numbers = {key: value for key, value in facts.history.items() if key != "system"}
         found.append(Finding("earlier_calls", [facts.history["system"]], numbers=numbers))
     if facts.several_rows:
         found.append(Finding("output_rows", numbers={"output": model.get("output", "")}))

@@ -30,8 +30,8 @@ class Facts:
         Whether calls change the model, so that each system must have its own copy of it.
     history
         If a value may depend on earlier calls of its system: the `system` and the `measure` in
-        which that showed, the `variables` that may be the cause, and whether it is `certain`.
-        Each call must then have its own copy.
+        which that showed, whether it is `certain`, the `variables` that keep changing, and those
+        that are only `set`. Each call must then have its own copy.
     may_fork
         False if each load gives the model other random numbers, which its forks would share.
     made_in

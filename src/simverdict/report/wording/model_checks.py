@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from simverdict.results import Finding
-from simverdict.words import listed
+from simverdict.words import quoted
 
 
 def _ignored(found: Finding, about: Any) -> str:
@@ -28,21 +28,26 @@ def _argument(found: Finding, _: Any) -> str:
 
 
 def _earlier_calls(found: Finding, about: Any) -> str:
-    system, variables = about.quoted(*found.systems), listed(found.numbers["variables"])
-    measure = found.numbers["measure"]
+    system, measure = about.quoted(*found.systems), found.numbers["measure"]
     value = f"the {measure} of {system}" if measure else f"a replication of {system}"
+    deeds = []
+    if changing := found.numbers["variables"]:
+        deeds.append(f"keep changing {quoted(changing, '``', most=15)}")
+    if only_set := found.numbers["set"]:
+        deeds.append(f"set {quoted(only_set, '``', most=15)}")
+    calls = f"the model's earlier calls, which {', and '.join(deeds)}"
     if found.numbers["certain"]:
-        fault = f"{value} depends on the model's earlier calls, which change {variables}"
+        fault = f"{value} depends on {calls}"
     else:
         fault = (
-            f"the model's calls keep changing {variables}, and it cannot be checked whether "
-            f"{value} depends on that, because the model ignores its seed"
+            f"{value} may depend on {calls}. That cannot be checked, as the model ignores its seed"
         )
     return (
         f"{fault}. Each replication here started from the model as it was loaded. If that is what "
         "you mean, as with a rate that each call multiplies, set `fresh: true` under model, or "
-        "reset the variable at the start of the function. If the replications should differ, as "
-        "with a counter that picks the day, draw that from the function's random numbers instead"
+        "reset the variable in question at the start of the function. If the replications should "
+        "differ, as with a counter that picks the day, draw that from the function's random "
+        "numbers instead"
     )
 
 
