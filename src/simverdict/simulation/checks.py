@@ -258,8 +258,8 @@ def _latest_in_their_copies(pool: Pool, pilot: Sizes, sizes: Sizes) -> list[Rema
         candidates[name] = blocks if size > pilot[name] else blocks[::-1]
     remade = _as_first_calls(pool, candidates, calls)
     # With many cores and few replications, no copy may have made more than a call or two.
-    blocks = sum(sizes.values()) / pool.sampler.block
-    if pool.size > len(sizes) and blocks < pool.size * _LONGEST_SEQUENCE:
+    calls_made = sum(sizes.values()) / pool.sampler.block
+    if pool.size > len(sizes) and calls_made < pool.size * _LONGEST_SEQUENCE:
         remade += _as_later_calls(pool, tried)
     return remade
 
