@@ -97,7 +97,7 @@ def sample(kept: OpenStore, sizes: Mapping[str, int]) -> Sample:
         write_text(opened.work / _LAST, opened.version)
         measures, read = opened.store.measures_in(sizes), opened.store.read
         made = {name: {m: read(name, n, m).copy() for m in measures} for name, n in sizes.items()}
-        return Sample(made, opened.results(sizes))
+        return Sample(made, opened.results(sizes, reads_every_measure=True))
 
 
 def _doubts(reads: Mapping[str, Outputs], study: Study, made: Sample, say: Say) -> dict[str, str]:

@@ -30,6 +30,8 @@ from simverdict.study.spec import Study
 _MOST_ALIGNED = (1000, 10_000)
 # The most stored versions that are tried, and the most systems that a seed is tried on.
 _MOST_VERSIONS, _MOST_TRIED = 3, 4
+# A first call that takes this much longer than the others is worth a word of advice.
+_SLOW_SET_UP_SECONDS = 0.25
 
 Outcome = TypeVar("Outcome")
 
@@ -82,6 +84,7 @@ class OpenStore:
     tick: Callable[[], None] = lambda: None
     checked: Recheck | None = field(default=None, init=False)
     refused: Recheck | None = field(default=None, init=False)
+    _has_explained: bool = field(default=False, init=False, repr=False)
     _found: bool = field(default=False, init=False, repr=False)
     _pool: Pool | None = field(default=None, init=False, repr=False)
     _files: clashes.SharedFiles | None = field(default=None, init=False, repr=False)
@@ -341,15 +344,37 @@ class OpenStore:
         checks.examine(self.pool, pilot)  # again, if a later call has changed a shared model
         checks.examine_latest(self.pool, pilot, sizes)
 
+    def _explain_slow_copies(self) -> None:
+        """Say once what makes a clean copy of the model costly, if the user can change it."""
+        pool = self.pool
+        if pool.place == "shared" or not pool.made or self._has_explained:
+            return
+        each = "call" if pool.place == "clean" else "system"
+        set_up = pool.store.seconds_of_setting_up() * pool.sampler.block
+        if obstacle := pool.crew.obstacle:
+            self.say(
+                f"Each {each} needs a clean copy of the model. That takes a new process, which is "
+                f"slow, because loading the model {obstacle}."
+            )
+        elif set_up > _SLOW_SET_UP_SECONDS:
+            self.say(
+                f"Each {each} needs a clean copy of the model, and a copy's first call takes "
+                f"{set_up:.1f} s longer than the others. To save that time, load data and compile "
+                "functions at the top of the model's file."
+            )
+        self._has_explained = True
+
     def _pilot(self, sizes: Mapping[str, int]) -> None:
         with self.simulating(in_pilot=True):
             pool, files = self.pool, self._shared_files
+            checks.forget_removed_system(pool)
             self._settle_argument()
             if adopted := migration.adopt_first_release(pool, self.work):
                 self.checked = Recheck(True, *adopted)
             order = checks.exposed_first(self.store, list(sizes))
             made = pool.fill((name, 0, sizes[name]) for name in order)
             files.look(made // pool.sampler.block)
+            self._explain_slow_copies()
             calls = pool.probed
             checks.examine(pool, sizes)
             files.look(pool.probed - calls)
@@ -359,9 +384,9 @@ class OpenStore:
         """Make these first replications, and check the model on them before it makes any more."""
         until_sound(lambda: self._pilot(sizes))
 
-    def results(self, sizes: Mapping[str, int]) -> Results:
+    def results(self, sizes: Mapping[str, int], reads_every_measure: bool = False) -> Results:
         """Return the first replications of these systems, with what is known of their model."""
-        study, known = self.study, checks.known(self.pool, sizes)
+        study, known = self.study, checks.known(self.pool, sizes, reads_every_measure)
         measures = {
             measure: [self.store.read(name, n, measure).copy() for name, n in sizes.items()]
             for measure in study.measures

@@ -107,6 +107,17 @@ def _sample(old: Store, sizes: dict[str, int], size: int, after_edit: bool) -> T
     return list(dict.fromkeys(task))
 
 
+def _repeatable(old: Store, sizes: dict[str, int], task: Task, after_edit: bool) -> set[str]:
+    """Return the measures that must come out the same: the seeded ones, and the constants."""
+    seeded = Facts.read(old.folder).seeded
+    measures = {remaking.watched_measure(old, sizes), *filter(seeded.get, seeded)}
+    for measure in old.measures if after_edit else old.study.measures:
+        columns = [old.read(system, sizes[system], measure) for system in dict(task)]
+        if all((column == column[0]).all() for column in columns):
+            measures.add(measure)
+    return measures
+
+
 def _agrees(pool: Pool, old: Store, task: Task, measures: set[str], alone: bool) -> bool:
     for remade in remaking.remake(pool, task, alone):
         agreement = remade.agreement(old)
@@ -139,7 +150,7 @@ def recheck(
             f"Making {planned.replications:,} stored replications of {planned.systems_in_words} "
             f"again to check them, which takes {cost}. To skip this, give --no-recheck."
         )
-    measures = {watched, *filter(seeded.get, seeded)}
+    measures = _repeatable(old, sizes, task, after_edit)
     try:
         if _agrees(pool, old, task, measures, alone=False):
             return replace(planned, agree=True)

@@ -17,6 +17,8 @@ from simverdict.words import SEED_FIX, listed
 
 # The most names of variables that are kept for a finding.
 _MOST_KEPT = 50
+# Values such as 0 and 1 can agree by luck many times over, so this many may be repeated.
+_MOST_REPEATED = 100
 
 
 class InterferenceError(Exception):
@@ -51,8 +53,15 @@ def seed_fix(store: Store) -> str:
 
 
 def needs_a_copy_for_each_system(pool: Pool, system: str) -> IsolationError:
-    reason = f"The replications of “{system}” depended on which systems had run before it."
+    reason = f"The replications of “{system}” depended on the calls before them."
     return IsolationError(system, replace(pool.facts, apart=True), reason, is_proven=False)
+
+
+def spoilt_by_sharing(pool: Pool) -> IsolationError:
+    reason = (
+        f"A call changed {listed(pool.facts.changed[:3])} in a model that several systems shared."
+    )
+    return IsolationError("", replace(pool.facts, apart=True), reason, is_proven=True)
 
 
 def _needs_a_copy_for_each_call(
@@ -65,8 +74,14 @@ def _needs_a_copy_for_each_call(
 ) -> IsolationError:
     # Any of these may be the cause: a flag that a call leaves set does as much harm as a counter.
     changing = later_changes.variables[:_MOST_KEPT]
-    only_set = [name for name in first_changes.variables[:_MOST_KEPT] if name not in changing]
-    history = {"system": system, "measure": measure, "certain": certain}
+    ever_changed = dict.fromkeys(first_changes.variables[:_MOST_KEPT] + pool.facts.changed)
+    only_set = [name for name in ever_changed if name not in changing]
+    history = {
+        "system": system,
+        "key": pool.store.keys[system],
+        "measure": measure,
+        "certain": certain,
+    }
     history |= {"variables": changing, "set": only_set}
     depends = "depends" if certain else "may depend"
     reason = f"A replication of “{system}” {depends} on the calls before it."
@@ -87,20 +102,31 @@ class _Repeats:
     first_changes, later_changes
         What a copy's first calls changed in the model, and what a call changed that only repeated
         the one before it.
-    can_be_luck
-        Whether the values are so common that they could agree without following from the seed.
+    chance
+        Roughly the chance that a model which ignores its seed gives the second copy's values.
     """
 
     clean: list[Floats]
     again: Floats
     first_changes: Changes
     later_changes: Changes
-    can_be_luck: bool
+    chance: float
 
     @property
-    def follow_from_seed(self) -> bool:
+    def agree(self) -> bool:
         first, *others = self.clean
-        return not self.can_be_luck and all(same(first, other) for other in others)
+        return all(same(first, other) for other in others)
+
+    @property
+    def can_be_luck(self) -> bool:
+        return self.chance**2 >= CHANCE
+
+    @property
+    def two_agree(self) -> bool:
+        """Whether two of the three copies agree, beyond luck, as forks of one load may."""
+        first, second, third = self.clean
+        pairs = [(first, second), (first, third), (second, third)]
+        return self.chance < CHANCE and any(same(*pair) for pair in pairs)
 
     @property
     def show_history(self) -> bool:
@@ -109,10 +135,6 @@ class _Repeats:
     @property
     def changes(self) -> tuple[Changes, Changes]:
         return self.first_changes, self.later_changes
-
-    @property
-    def show_variables(self) -> bool:
-        return bool(self.first_changes.variables or self.later_changes.variables)
 
 
 def _repeat(pool: Pool, system: str, block: int, measure: str) -> _Repeats:
@@ -123,6 +145,16 @@ def _repeat(pool: Pool, system: str, block: int, measure: str) -> _Repeats:
     count = 1
     while count < MOST_CALLS and chance_of(stored[: count * size], stored) >= CHANCE:
         count += 1
+    repeats = _repeat_blocks(pool, system, block, count, measure, stored)
+    if repeats.agree and repeats.can_be_luck:
+        return _repeat_blocks(pool, system, block, max(_MOST_REPEATED // size, 2), measure, stored)
+    return repeats
+
+
+def _repeat_blocks(
+    pool: Pool, system: str, block: int, count: int, measure: str, stored: Floats
+) -> _Repeats:
+    size = pool.sampler.block
     numbers = list(dict.fromkeys([block, *range(count + 1)]))
     task: Task = [(system, number) for number in numbers[:count]]
     twice = [*task, (system, numbers[count]), *task, task[-1]]
@@ -141,7 +173,7 @@ def _repeat(pool: Pool, system: str, block: int, measure: str) -> _Repeats:
         again=values(first[count + 1 : -1]),
         first_changes=second[-1].changes,
         later_changes=first[-1].changes,
-        can_be_luck=chance_of(values(second), stored) >= CHANCE,
+        chance=chance_of(values(second), stored),
     )
 
 
@@ -162,37 +194,36 @@ def _refuse_unseen_state(pool: Pool, system: str) -> NoReturn:
     )
 
 
-def _allow_for_ignored_seed(pool: Pool, system: str, measure: str, repeats: _Repeats) -> None:
-    """Keep the calls of an unseeded model independent, although no two can be compared."""
-    first, second, third = repeats.clean
-    forks_agree = same(first, second) or same(first, third) or same(second, third)
-    if pool.facts.may_fork and (forks_agree or repeats.later_changes.generators):
+def _keep_copies_independent(pool: Pool, system: str, repeats: _Repeats) -> None:
+    """Stop forking a model whose every load makes a generator that ignores the seed."""
+    if pool.facts.may_fork and (repeats.two_agree or repeats.later_changes.generators):
+        used_forks = pool.can_fork and set(pool.facts.made_in) - {"shared"}
         pool.learn(may_fork=False)
-        if set(pool.facts.made_in) - {"shared"}:
+        if used_forks:
             reason = "The model has a generator that ignores the seed, and its copies shared that."
             raise IsolationError(system, pool.facts, reason, is_proven=True)
-    if pool.place != "clean" and repeats.later_changes.variables:
-        raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure, certain=False)
 
 
-def _raise_the_cure(pool: Pool, system: str, measure: str, repeats: _Repeats) -> NoReturn:
-    """A model that follows its seed in a clean copy has given another value in the run."""
+def _raise_the_cure(pool: Pool, system: str, measure: str, repeats: _Repeats) -> None:
+    """Clean copies of the model agree, but the run gave another value. Return if none helps."""
+    has_variables = any(changes.variables for changes in repeats.changes) or pool.facts.changed
     if repeats.show_history and repeats.later_changes.generators:
         _refuse_generator(pool, system, repeats.later_changes.generators)
     if repeats.show_history and pool.place != "clean":
-        if not repeats.show_variables:
+        if not has_variables:
             _refuse_unseen_state(pool, system)
         raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
     if pool.place == "shared" or pool.facts.made_in != [pool.place]:
         raise needs_a_copy_for_each_system(pool, system)
-    # Its copy has served no other system, so this is a history too long for the repeats to show.
-    if pool.place == "system" and repeats.show_variables:
+    # Its copy has served no other system, so this is a history that the repeats did not meet.
+    if pool.place == "system" and has_variables:
         raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
-    raise InterferenceError(system)
 
 
-def explain_difference(pool: Pool, remade: Remade, measure: str, is_watched: bool) -> None:
-    """Find out why a measure of a block came out differently. Return if it just ignores the seed.
+def ignores_seed(pool: Pool, remade: Remade, measure: str, is_watched: bool) -> bool:
+    """Find out why a measure of a block came out differently. Return whether it ignores the seed.
+
+    It returns False only for a measure that the study does not ask about.
 
     Raises
     ------
@@ -201,26 +232,38 @@ def explain_difference(pool: Pool, remade: Remade, measure: str, is_watched: boo
     InputError, InterferenceError
         If no way of calling it would help.
     """
-    system = remade.system
+    system, is_python = remade.system, "python" in pool.study.model
     repeats = _repeat(pool, system, remade.block, measure)
-    is_python = "python" in pool.study.model
-    if not repeats.follow_from_seed:
-        if is_python and is_watched:
-            _allow_for_ignored_seed(pool, system, measure, repeats)
-    elif not is_python:
-        raise InterferenceError(system)
-    elif measure in pool.study.measures:
-        _raise_the_cure(pool, system, measure, repeats)
-    elif repeats.show_history and repeats.later_changes.variables and pool.place != "clean":
+    keeps_changing = bool(repeats.later_changes.variables) and pool.place != "clean"
+    if measure not in pool.study.measures:
         # More is asked of a measure that is only stored, since it may be a rounded running time.
-        raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
+        if repeats.agree and repeats.show_history and keeps_changing:
+            raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
+        return not repeats.agree
+    if not repeats.agree:
+        if is_python:
+            _keep_copies_independent(pool, system, repeats)
+        if is_watched and keeps_changing:
+            raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure, False)
+        return True
+    if is_python:
+        _raise_the_cure(pool, system, measure, repeats)
+    if repeats.can_be_luck:
+        return True
+    raise InterferenceError(system)
 
 
-def check_generators(pool: Pool, system: str, measure: str) -> None:
-    """Refuse a generator that calls do not seed, since every clean copy would repeat its values."""
-    repeats = _repeat(pool, system, 0, measure)
-    if repeats.follow_from_seed and repeats.show_history and repeats.later_changes.generators:
-        _refuse_generator(pool, system, repeats.later_changes.generators)
+def check_generators(pool: Pool, system: str) -> None:
+    """Refuse a generator that calls do not seed, since every copy would repeat its values."""
+    order = pool.order("probe", [(system, 0), (system, 0)], "clean", look_from=1)
+    if not pool.carry_out([order])[0][-1].changes.generators:
+        return  # The call seeds it, and so leaves it as the same call did before.
+    for measure in pool.study.measures:
+        repeats = _repeat(pool, system, 0, measure)
+        if not repeats.agree:
+            _keep_copies_independent(pool, system, repeats)
+        elif repeats.show_history:
+            _refuse_generator(pool, system, repeats.later_changes.generators)
 
 
 def _probes_if_sound(pool: Pool, task: Task) -> list[Probe]:

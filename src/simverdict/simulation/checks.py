@@ -6,7 +6,7 @@ the end. What that shows is kept with the model's version, so nothing is checked
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -64,25 +64,42 @@ def _last_block(pool: Pool, size: int) -> int:
     return (size - 1) // pool.sampler.block
 
 
+def _look_in_shared_workers(pool: Pool) -> None:
+    """Start again if a shared worker's model has changed, unseen by the look after each call."""
+    if pool.place == "shared":
+        task = [(pool.study.names[0], 0)]
+        pool.carry_out([pool.order("look", task, "shared") for _ in range(pool.size)])
+    if pool.facts.spoilt and "shared" in pool.facts.made_in:
+        raise causes.spoilt_by_sharing(pool)
+
+
 def _in_several_orders(pool: Pool, task: Task) -> list[Remade]:
     """Make each block in a clean copy and, if systems share workers, in reverse order in one."""
-    # Two copies in a row come from different loads, so a block made twice shows if loads differ.
-    clean = task if pool.place == "shared" else [task[0], *task]
-    orders = [pool.order("probe", [block], "clean", look_from=0) for block in clean]
-    if pool.place == "shared":
+    is_shared = pool.place == "shared"
+    if not is_shared:
+        # Two copies in a row come from different loads, so a block made twice shows if they differ.
+        clean = [[block] for block in [task[0], *task]]
+    elif pool.facts.imports:
+        clean = [task[::-1]]  # Each copy would import, and perhaps compile, all over again.
+    else:
+        clean = [[block] for block in task]
+    orders = [pool.order("probe", blocks, "clean", look_from=0) for blocks in clean]
+    if is_shared:
         orders.append(pool.order("probe", task[::-1], "shared"))
     remade = remake_by(pool, orders)
-    if any(entry.probe.changes.variables for entry in remade):
-        pool.learn(apart=True)
+    for entry in remade:
+        if entry.probe.changes.variables and pool.place == "shared":
+            pool.learn(apart=True, spoilt=True, changed=entry.probe.changes.variables)
+    _look_in_shared_workers(pool)
     return remade
 
 
-def _last_in_clean_copies(pool: Pool, sizes: Sizes) -> list[Remade]:
-    """Make each system's last block in a clean copy. Without forks, one new process makes all."""
-    task = [(system, _last_block(pool, size)) for system, size in sizes.items()]
-    if pool.crew.can_fork and pool.facts.may_fork:
+def _latest_when_shared(pool: Pool, sizes: Sizes) -> list[Remade]:
+    """Make each system's last block in a clean copy, or else its first after all the others."""
+    if pool.can_fork and not pool.facts.imports:
+        task = [(system, _last_block(pool, size)) for system, size in sizes.items()]
         return remake_by(pool, [pool.order("probe", [block], "clean") for block in task])
-    return remake_by(pool, [pool.order("probe", task[::-1], "clean")])
+    return remake(pool, [(system, 0) for system in sizes])
 
 
 def _affordable(pool: Pool, sizes: Sizes, most: int) -> int:
@@ -130,20 +147,58 @@ def _as_later_calls(pool: Pool, sizes: Sizes) -> list[Remade]:
     return remake_by(pool, orders)
 
 
-def _judge(pool: Pool, remade: list[Remade], watched: str, unseeded: set[str]) -> None:
-    """Look into each measure that came out differently, and add those that ignore the seed."""
-    agreements = [entry.agreement(pool.store) for entry in remade]
-    for measure in dict.fromkeys([watched, *pool.store.measures]):
-        differing = [
-            entry
-            for entry, agreed in zip(remade, agreements, strict=True)
-            if not agreed.get(measure, True)
-        ]
-        # If the watched measure ignores the seed, the others will too.
-        if differing and measure not in unseeded:
-            if watched not in unseeded:
-                causes.explain_difference(pool, differing[0], measure, measure == watched)
-            unseeded.add(measure)
+@dataclass
+class _Differences:
+    """The measures that came out differently: those that ignore the seed, and the others."""
+
+    watched: str
+    unseeded: set[str] = field(default_factory=set)
+    unexplained: set[str] = field(default_factory=set)
+
+    def judge(self, pool: Pool, remade: list[Remade]) -> None:
+        """Look into each further measure that differs. One that the study asks about may raise."""
+        agreements = [entry.agreement(pool.store) for entry in remade]
+        for measure in dict.fromkeys([self.watched, *pool.store.measures]):
+            pairs = zip(remade, agreements, strict=True)
+            differing = [entry for entry, agreed in pairs if not agreed.get(measure, True)]
+            if not differing or measure in self.unseeded | self.unexplained:
+                continue
+            # If the watched measure ignores the seed, the others will too.
+            if self.watched in self.unseeded or causes.ignores_seed(
+                pool, differing[0], measure, is_watched=measure == self.watched
+            ):
+                self.unseeded.add(measure)
+            else:
+                self.unexplained.add(measure)
+
+
+def _check_copies(pool: Pool, sizes: Sizes, tried: Sizes, differences: _Differences) -> None:
+    """Look for a dependence on earlier calls in a pilot, when each system has its own copy."""
+    made_in = pool.facts.made_in
+    if "system" in made_in:
+        calls = _affordable(pool, sizes, _COMPARED_IN_PILOT)
+        candidates = {name: _later_blocks(pool, size) for name, size in tried.items()}
+        differences.judge(pool, _as_first_calls(pool, candidates, calls))
+    if "system" not in made_in or "clean" in made_in:
+        differences.judge(pool, _as_later_calls(pool, tried))
+
+
+def _history_matters(pool: Pool) -> bool:
+    """Return whether earlier calls are known to alter a measure that the study asks about."""
+    history = pool.facts.history
+    return bool(history and history["measure"] in ("", *pool.study.measures))
+
+
+def _check_asked_measures(pool: Pool, tried: Sizes, differences: _Differences) -> None:
+    """Earlier calls alter a measure that is only stored. Find out if they alter the others too."""
+    for entry in _as_later_calls(pool, tried):
+        agreed = entry.agreement(pool.store)
+        for measure in set(pool.study.measures) - differences.unseeded:
+            if pool.facts.history and not agreed[measure]:
+                key = pool.store.keys[entry.system]
+                found = {"system": entry.system, "key": key, "measure": measure}
+                pool.learn(history=pool.facts.history | found)
+                return
 
 
 def _note_randomness(pool: Pool, remade: list[Remade], watched: str, constant: list[str]) -> None:
@@ -164,20 +219,21 @@ def _note_randomness(pool: Pool, remade: list[Remade], watched: str, constant: l
     facts.resets = any(len(blocks) > 1 for blocks in blocks_by_state.values())
 
 
-def _note_seeded(pool: Pool, remade: list[Remade], sizes: Sizes, unseeded: set[str]) -> None:
+def _note_seeded(pool: Pool, remade: list[Remade], sizes: Sizes, differences: _Differences) -> None:
     """Record the measures that follow from the seed. Agreement shows nothing of a constant."""
     store, facts = pool.store, pool.facts
     systems = {entry.system for entry in remade}
+    facts.measures = []
     for measure in store.measures:
-        if measure in unseeded:
+        if measure in differences.unexplained:
+            facts.seeded.pop(measure, None)
+            continue
+        if measure in differences.unseeded:
             facts.seeded[measure] = False
         elif any(np.ptp(store.read(name, sizes[name], measure)) > 0 for name in systems):
             facts.seeded[measure] = True
-    facts.measures = [
-        measure
-        for measure in store.measures
-        if measure not in unseeded or measure in pool.study.measures
-    ]
+        if measure not in differences.unseeded or measure in pool.study.measures:
+            facts.measures.append(measure)
 
 
 def _sample(pool: Pool, data: Mapping[str, np.ndarray], constant: list[str]) -> Task:
@@ -195,7 +251,17 @@ def _sample(pool: Pool, data: Mapping[str, np.ndarray], constant: list[str]) -> 
 
 def _subject(pool: Pool, sizes: Sizes) -> str:
     """Return a fingerprint of what `examine` checks, which changes if it must do so again."""
-    return digest(pool.place, [pool.study.systems[name] for name, size in sizes.items() if size])
+    study, facts = pool.study, pool.facts
+    systems = [study.systems[name] for name, size in sizes.items() if size]
+    under_history = [study.model.get("fresh"), study.measures] if facts.history else []
+    return digest(pool.place, systems, under_history)
+
+
+def forget_removed_system(pool: Pool) -> None:
+    """If the system that depended on earlier calls has left the study, the rest start afresh."""
+    history = pool.facts.history
+    if history and pool.store.keys.get(history["system"]) != history["key"]:
+        pool.learn(history=None)
 
 
 def examine(pool: Pool, sizes: Sizes) -> None:
@@ -217,23 +283,19 @@ def examine(pool: Pool, sizes: Sizes) -> None:
     constant = constant_systems(store, data)
     task = _sample(pool, data, constant)
 
-    unseeded: set[str] = set()
+    differences = _Differences(watched)
     remade = _in_several_orders(pool, task) if "python" in study.model else remake(pool, task)
-    _judge(pool, remade, watched, unseeded)
-    if pool.place == "system" and watched not in unseeded:
+    differences.judge(pool, remade)
+    if watched not in differences.unseeded:
         tried = {name: sizes[name] for name in evenly_spread(names, _MOST_WITH_COPIES)}
-        if "system" in facts.made_in:
-            calls = _affordable(pool, sizes, _COMPARED_IN_PILOT)
-            candidates = {name: _later_blocks(pool, size) for name, size in tried.items()}
-            compared = _as_first_calls(pool, candidates, calls)
-        else:
-            compared = _as_later_calls(pool, tried)
-        _judge(pool, compared, watched, unseeded)
-    drawing = [entry.system for entry in remade if entry.probe.changes.generators]
-    if pool.place == "clean" and drawing and watched not in unseeded:
-        causes.check_generators(pool, drawing[0], watched)
+        for system in set(facts.drawing).intersection(names):
+            causes.check_generators(pool, system)
+        if pool.place == "system":
+            _check_copies(pool, sizes, tried, differences)
+        elif facts.history and not _history_matters(pool) and not study.model.get("fresh"):
+            _check_asked_measures(pool, tried, differences)
 
-    _note_seeded(pool, remade, sizes, unseeded)
+    _note_seeded(pool, remade, sizes, differences)
     _note_randomness(pool, remade, watched, constant)
     facts.systems = _subject(pool, sizes)
     facts.write(store.folder)
@@ -271,24 +333,27 @@ def examine_latest(pool: Pool, pilot: Sizes, sizes: Sizes) -> None:
     It raises what `examine` does.
     """
     facts, watched = pool.facts, watched_measure(pool.store, sizes)
-    if facts.unchecked and pool.place != "clean" and facts.seeded.get(watched, True):
+    if not facts.unchecked:
+        return
+    _look_in_shared_workers(pool)
+    if pool.place != "clean" and facts.seeded.get(watched, True):
         if pool.place == "system":
             remade = _latest_in_their_copies(pool, pilot, sizes)
         else:
             tried = {name: sizes[name] for name in _contenders_and_others(sizes)}
-            remade = _last_in_clean_copies(pool, tried)
+            remade = _latest_when_shared(pool, tried)
         unseeded = {measure for measure, seeded in facts.seeded.items() if not seeded}
-        _judge(pool, remade, watched, unseeded)
+        _Differences(watched, unseeded).judge(pool, remade)
         pool.learn(seeded=facts.seeded | dict.fromkeys(unseeded, False))
     pool.learn(unchecked=False)
 
 
-def known(pool: Pool, sizes: Sizes) -> Known:
+def known(pool: Pool, sizes: Sizes, reads_every_measure: bool) -> Known:
     """Return what the checks have found out about the model."""
     facts, watched, model = pool.facts, watched_measure(pool.store, sizes), pool.study.model
     seeded, found = facts.seeded.get(watched, True), []
-    if facts.history and not model.get("fresh"):
-        numbers = {key: value for key, value in facts.history.items() if key != "system"}
+    if facts.history and not model.get("fresh") and (reads_every_measure or _history_matters(pool)):
+        numbers = {key: facts.history[key] for key in ("measure", "certain", "variables", "set")}
         found.append(Finding("earlier_calls", [facts.history["system"]], numbers=numbers))
     if facts.several_rows:
         found.append(Finding("output_rows", numbers={"output": model.get("output", "")}))

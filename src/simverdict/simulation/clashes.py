@@ -88,7 +88,7 @@ def check(pool: Pool, sizes: Mapping[str, int]) -> None:
     for block in _suspects(pool, sizes, measure):
         (remade,) = remaking.remake(pool, [block])
         if not remade.agreement(pool.store)[measure]:
-            causes.explain_difference(pool, remade, measure, is_watched=True)
+            causes.ignores_seed(pool, remade, measure, is_watched=True)
             return
 
 

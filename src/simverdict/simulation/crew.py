@@ -31,8 +31,8 @@ class Crew(Protocol):
     ----------
     size, busy
         How many orders it can work on at once, and how many it is working on.
-    can_fork
-        Whether clean copies of the model are cheap, as far as is known.
+    obstacle
+        What loading the model does that rules out forking it, or "" if nothing is known to.
     task_seconds, latency
         How long an order should take, and how much longer it takes to come back.
     """
@@ -47,7 +47,7 @@ class Crew(Protocol):
     def busy(self) -> int: ...
 
     @property
-    def can_fork(self) -> bool: ...
+    def obstacle(self) -> str: ...
 
     def start(self, order: Order) -> None: ...
 
@@ -63,8 +63,8 @@ class _Worker:
 
     Attributes
     ----------
-    template
-        Once it has replied: the fingerprint of the template that it has left, or "".
+    template, obstacle
+        What it has said of the template that it was to leave. See `Reply`.
     private_bytes
         For a system's copy: the memory that it had after its first order.
     """
@@ -72,7 +72,7 @@ class _Worker:
     def __init__(self, study: Study, process: WorkerProcess) -> None:
         self.study = study
         self.process = process
-        self.template: str | None = None
+        self.template = self.obstacle = ""
         self.private_bytes = 0
 
     def send(self, message: object) -> None:
@@ -92,7 +92,7 @@ class _Worker:
                 reply = self.process.connection.recv()
                 if isinstance(reply, RunError):
                     raise reply
-                self.template = reply.template
+                self.template, self.obstacle = reply.template, reply.obstacle
                 return reply
         except (EOFError, OSError):
             ended = True
@@ -129,10 +129,10 @@ class LocalCrew:
         return len(self._busy)
 
     @property
-    def can_fork(self) -> bool:
-        """Whether no load has ruled forking out, and every load has given the same model."""
-        templates = {origin.template for origin in self._origins} - {None}
-        return host.CAN_FORK and "" not in templates and len(templates) <= 1
+    def obstacle(self) -> str:
+        if len({origin.template for origin in self._origins if origin.template}) > 1:
+            return "makes something of its own, such as a folder or an unseeded generator"
+        return next((origin.obstacle for origin in self._origins if origin.obstacle), "")
 
     def has_copy_for(self, system: str) -> bool:
         return any(copy.order.system == system for copy in self._idle_copies)
@@ -157,7 +157,7 @@ class LocalCrew:
     def _new_copy(self, order: Order) -> _Worker:
         self._make_room()
         ready = [origin for origin in self._origins if origin.template]
-        if not (order.may_fork and self.can_fork and len(ready) == _TEMPLATES):
+        if not order.may_fork or self.obstacle or len(ready) < _TEMPLATES:
             return self._spawn()
         # The templates take turns, so that two copies in a row come from different loads.
         origin = self._origins[0].process
@@ -167,6 +167,8 @@ class LocalCrew:
 
     def _spawn(self) -> _Worker:
         self.log.parent.mkdir(parents=True, exist_ok=True)
+        if self.log.is_symlink():  # A model has left it, and it could lead to any file.
+            self.log.unlink()
         worker = _Worker(self.study, processes.take())
         wants_template = "python" in self.study.model and len(self._origins) < _TEMPLATES
         if wants_template and host.CAN_FORK:
@@ -191,7 +193,7 @@ class LocalCrew:
 
     def _put_back(self, worker: _Worker, reply: Reply) -> None:
         place = worker.order.place
-        if place == "clean" or reply.changed_model:
+        if place == "clean" or reply.sighting.changed:
             self._retire(worker)
         elif place == "shared":
             self._idle_shared.append(worker)

@@ -1,7 +1,7 @@
 """What the checks have found out about a version of a model, which is kept in its folder."""
 
 import contextlib
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
@@ -28,6 +28,11 @@ class Facts:
         The measures for which that check holds.
     apart
         Whether calls change the model, so that each system must have its own copy of it.
+    changed, drawing, imports
+        What workers have seen (see `lookout.Sighting`): the variables that calls change, the
+        systems that advance a generator of the model's own, and whether calls import modules.
+    spoilt
+        Whether calls were made in a shared worker after one that had changed its model.
     history
         If a value may depend on earlier calls of its system: the `system` and the `measure` in
         which that showed, whether it is `certain`, the `variables` that keep changing, and those
@@ -58,6 +63,10 @@ class Facts:
     systems: str = ""
     measures: list[str] = field(default_factory=list)
     apart: bool = False
+    changed: list[str] = field(default_factory=list)
+    drawing: list[str] = field(default_factory=list)
+    imports: bool = False
+    spoilt: bool = False
     history: dict[str, Any] | None = None
     may_fork: bool = True
     made_in: list[str] = field(default_factory=list)
@@ -76,9 +85,9 @@ class Facts:
 
     def for_a_new_version(self) -> "Facts":
         """Return what still holds of the same model when its replications are made anew."""
-        return replace(
-            self, seeded={}, systems="", measures=[], copied=[], made_in=[], unchecked=False
-        )
+        kept = ("argument", "tried", "both_run", "restarts", "essence", "changed")
+        how_called = ("apart", "history", "may_fork")
+        return Facts(**{name: getattr(self, name) for name in kept + how_called})
 
     @classmethod
     def read(cls, folder: Path) -> Self:

@@ -5,6 +5,7 @@ which compare the model's values.
 """
 
 import os
+import pickle
 import sys
 import types
 from collections import deque
@@ -14,9 +15,10 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from typing import Any
 
 from simverdict.files import digest
-from simverdict.simulation.callables import is_installed
+from simverdict.simulation.callables import is_installed, shared_generators
 from simverdict.simulation.variables import (
     ATOMS,
+    GENERATORS,
     Depth,
     Globals,
     Holder,
@@ -78,6 +80,16 @@ class ModelState:
             waiting += members
         self._live = [holder.live for holder in self._holders]
         self._saved = [holder.saved for holder in self._holders]
+        self._generators = [holder for holder in self._holders if holder.is_generator]
+
+    @property
+    def bytes_read(self) -> int:
+        """Roughly how much a look has to read."""
+        return sum(holder.bytes_read for holder in self._holders)
+
+    def has_drawn(self) -> bool:
+        """Return whether any of the model's own generators has advanced."""
+        return any(holder.live != holder.saved for holder in self._generators)
 
     def changes(self) -> Changes:
         """Return what differs from when the variables were found. It is quick when nothing does."""
@@ -91,15 +103,17 @@ class ModelState:
         return Changes([*dict.fromkeys(changes.variables)], [*dict.fromkeys(changes.generators)])
 
     def fingerprint(self) -> str:
-        """Return a fingerprint of the texts, paths and integers that the model holds.
+        """Return a fingerprint of the texts, paths, integers and generators that the model holds.
 
-        It differs between two loads of a model that takes, say, a temporary folder for itself.
+        It differs between two loads that each take a temporary folder, or an unseeded generator.
         """
-        labels = []
+        labels: list[object] = []
         for holder in self._holders:
             for value in holder.values():
                 if type(value) in (str, bytes, int) or issubclass(type(value), os.PathLike):
                     labels.append(hash(value) if type(value) is int else str(value))
+                elif issubclass(type(value), GENERATORS) and value not in shared_generators():
+                    labels.append(pickle.dumps(value))
         return digest(labels)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from simverdict.models.base import Outputs
+from simverdict.simulation.lookout import Sighting
 from simverdict.simulation.model_state import Changes
 
 # A system, and the number of one of its blocks of replications.
@@ -35,7 +36,7 @@ class Order:
     seconds, stops
         How long `make` should take, and for some systems the first replication not to keep.
     look_from
-        For `probe`: the index of the first call whose changes to the model are wanted, if any are.
+        For `probe` in a clean copy: the index of the first call whose changes are wanted, if any.
     source
         For `try_source`: what the function's first argument gets.
     systems
@@ -97,16 +98,17 @@ class Reply:
 
     Attributes
     ----------
-    changed_model
-        Whether the last call changed the model of a shared worker. The worker has then left the
-        rest of the task undone, and must get no further order.
+    sighting
+        What it has seen of a Python model.
     several_rows
         Whether a command's output file held several rows, of which only the last was read.
-    template
-        If the worker has left a template to fork: the fingerprint of the model as it was loaded.
+    template, obstacle
+        If the worker was to leave a template to fork: the fingerprint of the model as it was
+        loaded, or else what loading it did that rules out forks.
     """
 
     outcome: Any
-    changed_model: bool = False
+    sighting: Sighting = field(default_factory=Sighting)
     several_rows: bool = False
     template: str = ""
+    obstacle: str = ""

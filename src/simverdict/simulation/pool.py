@@ -9,8 +9,10 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
+from simverdict import host
 from simverdict.simulation.crew import Crew, LocalCrew
 from simverdict.simulation.facts import Facts
+from simverdict.simulation.lookout import Sighting
 from simverdict.simulation.orders import Made, Order, Place, Probe, Reply, Task
 from simverdict.simulation.sampler import Sampler
 from simverdict.simulation.store import Journal, Store
@@ -26,6 +28,9 @@ _SECONDS_HERE = 0.5
 # Its blocks are long and quick. If a block of each system is more than this in all, only about
 # what is asked for is stored.
 _MOST_UNASKED = 500_000
+# The most names that are kept of changed variables, and of systems that use the model's generators.
+_MOST_VARIABLES = 50
+_MOST_DRAWING = 2
 
 
 class Pool:
@@ -75,6 +80,11 @@ class Pool:
             return "clean"
         return "system" if self.facts.apart else "shared"
 
+    @property
+    def can_fork(self) -> bool:
+        """Whether a clean copy of the model is a fork, as far as is known."""
+        return host.CAN_FORK and self.facts.may_fork and not self.crew.obstacle
+
     def close(self) -> None:
         self.crew.close()
         self._under_way.clear()
@@ -109,11 +119,21 @@ class Pool:
         self._under_way[order.system] += 1
         self.crew.start(order)
 
+    def _learn_from(self, sighting: Sighting) -> None:
+        facts = self.facts
+        if sighting.changed:
+            self.learn(apart=True, changed=facts.changed or sighting.changed[:_MOST_VARIABLES])
+        if sighting.is_late:
+            self.learn(spoilt=True)
+        if sighting.drawing and len(facts.drawing) < _MOST_DRAWING:
+            self.learn(drawing=list(dict.fromkeys([*facts.drawing, sighting.drawing])))
+        if sighting.imports:
+            self.learn(imports=True)
+
     def _replies(self) -> Iterator[tuple[Order, Reply]]:
         for order, reply in self.crew.replies():
             self._under_way[order.system] -= 1
-            if reply.changed_model:
-                self.learn(apart=True)
+            self._learn_from(reply.sighting)
             if reply.several_rows:
                 self.learn(several_rows=True)
             yield order, reply
@@ -154,7 +174,9 @@ class Pool:
         made: Made = reply.outcome
         size = self.sampler.block
         # A call that changed a shared model was the first to do so, and so had it as it was loaded.
-        if "python" in self.study.model and not (reply.changed_model and made.blocks == 1):
+        sighting = reply.sighting
+        was_as_loaded = sighting.changed and not sighting.is_late and made.blocks == 1
+        if "python" in self.study.model and not was_as_loaded:
             self.learn(made_in=sorted({*self.facts.made_in, order.place}), unchecked=True)
         for row in made.rows:
             self._journal.add(*row)

@@ -17,7 +17,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from simverdict import host
 from simverdict.errors import RunError
 from simverdict.simulation import versions
 from simverdict.simulation.crew import LocalCrew
@@ -110,7 +109,7 @@ def serve(run: str, _: int, study: Study, sources: dict[str, str], order: Order)
 
 class RemoteCrew:
     task_seconds, latency = 1.0, 0.1
-    can_fork = host.CAN_FORK
+    obstacle = ""
 
     def __init__(
         self, study: Study, folder: Path, log: Path, size: int, executor: Executor

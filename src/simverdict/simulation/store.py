@@ -129,6 +129,13 @@ class Store:
         """How many of a system's replications were made for this store, and not taken in."""
         return int(self._costs.get(self.keys[system], np.zeros(4))[1::2].sum())
 
+    def seconds_of_setting_up(self) -> float:
+        """How much longer than the later calls a process's first call has taken, on average."""
+        seconds, count, first_seconds, first_count = sum(self._costs.values(), np.zeros(4))
+        if not count or not first_count:
+            return 0.0
+        return float(first_seconds / first_count - seconds / count)
+
     def seconds_each(self) -> list[float]:
         """What a replication of each system has taken; 0 if there is no record."""
         overall = sum(self._costs.values(), np.zeros(4))

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
-from simverdict.simulation.processes import POSITION, STATUS
+from simverdict.simulation.processes import POSITION, STATUS, kill_descendants
 
 # How often a template looks for copies that have ended.
 _POLL_SECONDS = 0.1
@@ -40,12 +40,17 @@ class Resources:
         return cls(threads, files)
 
 
-def _is_only_written(descriptor: int) -> bool:
-    """Return whether an open file is one that copies can share, such as a log."""
+def _access(descriptor: int) -> int | None:
+    """Return how an ordinary file is open: to read, to write or both. None if it is no file."""
     import fcntl
 
-    access = fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE
-    return access == os.O_WRONLY and stat.S_ISREG(os.fstat(descriptor).st_mode)
+    if not stat.S_ISREG(os.fstat(descriptor).st_mode):
+        return None
+    return fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE
+
+
+def _opened_since(before_loading: Resources) -> list[int]:
+    return [int(number) for number in Resources.now().files - before_loading.files]
 
 
 def _has_children() -> bool:
@@ -56,16 +61,29 @@ def _has_children() -> bool:
     return True
 
 
-def can_be_forked(before_loading: Resources) -> bool:
-    """Return whether a fork of this process would be as good as loading the model afresh.
+def obstacle(before_loading: Resources) -> str:
+    """Return what loading the model did that makes a fork unlike a fresh load, or "" if nothing.
 
-    A fork has none of the threads that the model has started. And it shares the model's
-    subprocesses, connections and positions in files with every other fork.
+    A fork has none of the threads that the model has started, and it would share the model's
+    subprocesses and connections with every other fork. Forks can share a file that is only
+    written, such as a log, and each opens again a file that is only read.
     """
-    now = Resources.now()
-    if now.threads - before_loading.threads or _has_children():
-        return False
-    return all(_is_only_written(int(number)) for number in now.files - before_loading.files)
+    if Resources.now().threads - before_loading.threads:
+        return "starts a thread"
+    if _has_children():
+        return "starts a subprocess"
+    if set(map(_access, _opened_since(before_loading))) - {os.O_RDONLY, os.O_WRONLY}:
+        return "leaves a connection or a database open"
+    return ""
+
+
+def _open_again(positions: dict[int, int]) -> None:
+    """Give this process a position of its own in each file that is open for reading."""
+    for descriptor, position in positions.items():
+        again = os.open(f"/proc/self/fd/{descriptor}", os.O_RDONLY)
+        os.lseek(again, position, os.SEEK_SET)
+        os.dup2(again, descriptor, inheritable=os.get_inheritable(descriptor))
+        os.close(again)
 
 
 def _flush(files: list[io.IOBase]) -> None:
@@ -103,9 +121,16 @@ def _work_and_exit(work: Callable[[], None]) -> NoReturn:
 class _Template:
     """Forks a copy for each request, and records how each copy ends."""
 
-    def __init__(self, requests: socket.socket, serve: Callable[[int, int], None]) -> None:
+    def __init__(
+        self, requests: socket.socket, serve: Callable[[int, int], None], before_loading: Resources
+    ) -> None:
         self.requests = requests
         self.serve = serve
+        self.positions = {
+            descriptor: os.lseek(descriptor, 0, os.SEEK_CUR)
+            for descriptor in _opened_since(before_loading)
+            if _access(descriptor) == os.O_RDONLY
+        }
         self.files_of_the_model = _open_files()
         # For each copy that is running, the file in which its status goes.
         self.status_files: dict[int, int] = {}
@@ -131,9 +156,12 @@ class _Template:
         self.requests.close()
         for descriptor in self.status_files.values():
             os.close(descriptor)
+        _open_again(self.positions)
         try:
             self.serve(channel, position)
         finally:
+            if _has_children():
+                kill_descendants(os.getpid())
             _flush(self.files_of_the_model + _open_files())
 
     def _note_endings(self, options: int) -> None:
@@ -147,7 +175,12 @@ class _Template:
             os.close(position)
 
 
-def leave(requests: int, serve: Callable[[int, int], None], tidy: Callable[[], None]) -> int:
+def leave(
+    requests: int,
+    before_loading: Resources,
+    serve: Callable[[int, int], None],
+    tidy: Callable[[], None],
+) -> int:
     """Fork a template off this process, and return its process id.
 
     Parameters
@@ -160,7 +193,7 @@ def leave(requests: int, serve: Callable[[int, int], None], tidy: Callable[[], N
         What the template does first, to close what is the worker's alone.
     """
     with socket.socket(fileno=requests) as channel:
-        template = _Template(channel, serve)
+        template = _Template(channel, serve, before_loading)
         _flush(template.files_of_the_model)  # or every copy would write the same text again
 
         def be_the_template() -> None:

@@ -33,8 +33,10 @@ Author = Literal["user", "package", "general"]
 Named = tuple[str, Any]
 
 ATOMS = frozenset({str, int, float, bool, bytes, complex, type(None)})
-_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator)
+GENERATORS = (random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator)
 _ABSENT = object()
+# Reading even an empty table takes about as long as reading this many bytes.
+_BYTES_FOR_A_TABLE = 100_000
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,13 @@ def equal(first: Any, second: Any) -> bool:
 
 
 class Holder:
-    """Something that holds variables. `live == saved` for as long as none of them has changed."""
+    """Something that holds variables. `live == saved` for as long as none of them has changed.
+
+    Attributes
+    ----------
+    size, bytes_read
+        How many variables it counts as, and roughly how much a comparison has to read.
+    """
 
     is_generator = False
 
@@ -91,6 +99,7 @@ class Holder:
         self.live = live
         self.saved = saved
         self.size = size
+        self.bytes_read = 16 * size
 
     def changed(self) -> list[str]:
         """Return the names of the variables that differ from those that were saved."""
@@ -113,6 +122,14 @@ class _Reader:
 
 def _reading(name: str, read: Callable[[], Any]) -> Holder:
     return Holder(name, _Reader(read), read())
+
+
+def _checksum(name: str, contents: Callable[[], bytes], size: int, depth: Depth) -> Holder:
+    holder = _reading(name, lambda: zlib.crc32(contents()))
+    holder.bytes_read = size
+    # A look takes in eight of the largest that it may, or more that are smaller.
+    holder.size += size * depth.most_variables // (8 * depth.most_bytes)
+    return holder
 
 
 class Namespace(Holder):
@@ -171,7 +188,7 @@ class Namespace(Holder):
 
     def _leads_on(self, key: Any, value: Any) -> bool:
         if self.scope == "settings":
-            wanted = isinstance(value, (type, *_GENERATORS)) or self._is_submodule(value)
+            wanted = isinstance(value, (type, *GENERATORS)) or self._is_submodule(value)
             return not str(key).startswith("_") and (wanted or is_plain(value))
         if self.scope == "items" or isinstance(value, types.FunctionType):
             return True
@@ -221,9 +238,7 @@ def _container(name: str, container: Any, depth: Depth) -> Parts:
 def _array(name: str, array: np.ndarray, depth: Depth) -> Parts:
     if array.nbytes > depth.most_bytes or not array.flags.writeable:
         return [], []
-    holder = _reading(name, lambda: zlib.crc32(array.tobytes()))
-    holder.size = array.nbytes * depth.most_variables // (8 * depth.most_bytes) + 1
-    return [holder], []
+    return [_checksum(name, array.tobytes, array.nbytes, depth)], []
 
 
 def _namespace(name: str, mapping: Mapping[str, Any], author: Author) -> Parts:
@@ -290,12 +305,14 @@ def _position(iterator: Iterator[Any]) -> list[Any]:
                 return [iterator.tell()]
         return []
     held = [part for part in gc.get_referents(iterator) if type(part) in ATOMS]
+    if isinstance(iterator, types.GeneratorType):
+        held.append(getattr(iterator.gi_frame, "f_lasti", None))
     return [repr(iterator), operator.length_hint(iterator), *held]
 
 
 def _library_object(name: str, value: Any, depth: Depth) -> Parts:
     """Look into an object of the standard library, NumPy, SciPy or pandas."""
-    if isinstance(value, _GENERATORS):
+    if isinstance(value, GENERATORS):
         if any(value is shared for shared in shared_generators()):
             return [], []  # These are seeded before each call.
         holder = _reading(name, lambda: pickle.dumps(value))
@@ -307,7 +324,8 @@ def _library_object(name: str, value: Any, depth: Depth) -> Parts:
     if hasattr(type(value), "to_numpy"):  # a table or a column of pandas
         if 8 * value.size > depth.most_bytes:
             return [], []
-        return [_reading(name, lambda: zlib.crc32(pickle.dumps(value)))], []
+        size = 8 * value.size + _BYTES_FOR_A_TABLE
+        return [_checksum(name, functools.partial(pickle.dumps, value), size, depth)], []
     if callable(value):  # A compiled function changes when it is first called, but holds no data.
         return [], []
     public = {key: part for key, part in vars(value).items() if not key.startswith("_")}

@@ -17,13 +17,14 @@ from simverdict.errors import RunError, full_disk
 from simverdict.models.base import Outputs
 from simverdict.simulation import seed_argument, templates
 from simverdict.simulation.external_program import CommandSimulator
-from simverdict.simulation.model_state import LateImports, ModelState, modules_of_the_user
+from simverdict.simulation.lookout import Lookout, Sighting
+from simverdict.simulation.model_state import ModelState
 from simverdict.simulation.orders import Made, Order, Probe, Reply
 from simverdict.simulation.processes import POSITION, end_with
 from simverdict.simulation.python_function import FunctionSimulator
 from simverdict.simulation.sampler import Sampler
 from simverdict.simulation.store import Journal, system_key
-from simverdict.simulation.variables import QUICK, THOROUGH
+from simverdict.simulation.variables import THOROUGH
 from simverdict.simulation.watch import Watch
 from simverdict.study.spec import Study
 
@@ -41,10 +42,8 @@ class Runner:
     ----------
     position
         Where it notes which call it is making, and since when.
-    state
-        The variables of a Python model as they were when it was loaded.
-    changed_model
-        Whether a call has changed them, in a worker that systems share.
+    lookout
+        What looks at a Python model, once that is loaded.
     """
 
     def __init__(self, study: Study, folder: Path, position: mmap.mmap | None = None) -> None:
@@ -57,8 +56,12 @@ class Runner:
         self.keys: dict[str, int] = {}
         simulator = self.sampler.simulator
         self.function = simulator if isinstance(simulator, FunctionSimulator) else None
-        self.state: ModelState | None = None
-        self.changed_model = False
+        self.lookout: Lookout | None = None
+
+    @property
+    def changed_model(self) -> bool:
+        """Whether a call has changed the model, in a worker that systems share."""
+        return bool(self.lookout and self.lookout.sighting.changed)
 
     def load_model(self, order: Order) -> None:
         """Load a Python model, and note its variables. Any fault is blamed on the order's start."""
@@ -69,8 +72,7 @@ class Runner:
             self.function.load()
         POSITION.pack_into(self.position, 0, 0, 0)
         self.watch.after(order.system)
-        self.state = state = ModelState([self.function.function, *modules_of_the_user()], QUICK)
-        LateImports(lambda module: state.follow([module])).install()
+        self.lookout = Lookout(self.function.function)
 
     def carry_out(self, order: Order) -> Reply:
         self.study.model.update(order.settings)  # type: ignore[attr-defined]
@@ -78,7 +80,7 @@ class Runner:
         outcome = getattr(self, order.action)(order)
         simulator = self.sampler.simulator
         several_rows = isinstance(simulator, CommandSimulator) and simulator.several_rows
-        return Reply(outcome, self.changed_model, several_rows)
+        return Reply(outcome, self.lookout.sighting if self.lookout else Sighting(), several_rows)
 
     def _before_call(self, order: Order, index: int) -> None:
         if self.watch:
@@ -89,8 +91,8 @@ class Runner:
         POSITION.pack_into(self.position, 0, index, 0)
         if self.watch:
             self.watch.after(order.task[index][0])
-        if self.state and order.place == "shared":
-            self.changed_model = bool(self.state.changes().variables)
+        if self.lookout:
+            self.lookout.after_call(order.task[index][0], is_shared=order.place == "shared")
 
     def _call(self, order: Order, index: int) -> Outputs:
         self._before_call(order, index)
@@ -146,24 +148,25 @@ class Runner:
         """Make blocks without storing them."""
         probes, earlier_state = [], None
         for index in range(len(order.task)):
-            if self.state and index == order.look_from:
-                earlier_state = ModelState(self.state.roots, THOROUGH)
+            if self.lookout and index == order.look_from:
+                as_loaded = self.lookout.thorough
+                earlier_state = ModelState(as_loaded.roots, THOROUGH) if index else as_loaded
             outputs = self._call(order, index)
             named = {measure or self.study.measure: values for measure, values in outputs.items()}
             randomness = self.function.randomness() if self.function else ()
             probes.append(Probe(named, *randomness))
             if self.changed_model:
                 break
-        if self.state and earlier_state:
-            changes = earlier_state.changes()
-            if order.look_from == 0 and order.place == "clean":
-                # The first look cannot have seen the modules that the calls then imported.
-                variables = dict.fromkeys(changes.variables + self.state.changes().variables)
-                changes = replace(changes, variables=list(variables))
-            probes[-1] = replace(probes[-1], changes=changes)
+        if earlier_state:
+            probes[-1] = replace(probes[-1], changes=earlier_state.changes())
         if self.watch:
             self.watch.check()
         return probes
+
+    def look(self, _: Order) -> None:
+        """Look for the changes that the quick look after each call cannot see."""
+        assert self.lookout
+        self.lookout.look_thoroughly()
 
     def read_signature(self, order: Order) -> seed_argument.Signature:
         """Say for which of the task's systems the function's first argument is `seed`."""
@@ -202,12 +205,12 @@ def _sending_failures(connection: Any, folder: Path) -> Iterator[None]:
             connection.send(failure)
 
 
-def _serve(connection: Any, runner: Runner, order: Order, template: str = "") -> None:
+def _serve(connection: Any, runner: Runner, order: Order, **about_template: Any) -> None:
     """Carry out this order and all that follow, until the run closes the connection."""
     while True:
         reply = runner.carry_out(order)
         sys.stdout.flush()
-        connection.send(replace(reply, template=template))
+        connection.send(replace(reply, **about_template))
         order = connection.recv()
 
 
@@ -220,14 +223,15 @@ def _serve_as_a_copy(runner: Runner, channel: int, position: int) -> None:
 
 def _load_and_leave_template(
     runner: Runner, order: Order, connection: Any, requests: int, stack: contextlib.ExitStack
-) -> str:
-    """Return the fingerprint of the template, or "" if the model cannot be forked."""
+) -> dict[str, str]:
+    """Return the `template` for this worker's replies, or the `obstacle` to one."""
     before_loading = templates.Resources.now()
     runner.load_model(order)
-    if not templates.can_be_forked(before_loading):
-        return ""
+    if obstacle := templates.obstacle(before_loading):
+        return {"obstacle": obstacle}
     pid = templates.leave(
         requests,
+        before_loading,
         serve=lambda channel, position: _serve_as_a_copy(runner, channel, position),
         tidy=connection.close,
     )
@@ -238,8 +242,8 @@ def _load_and_leave_template(
             os.waitpid(pid, 0)
 
     stack.callback(wait_for_template)
-    assert runner.state
-    return runner.state.fingerprint()
+    assert runner.lookout
+    return {"template": runner.lookout.quick.fingerprint()}
 
 
 def main(parent: int, channel: int, position: int, requests: int | None = None) -> None:
@@ -259,10 +263,10 @@ def main(parent: int, channel: int, position: int, requests: int | None = None) 
             host.spell_missing_characters()
             runner = Runner(study, folder, mmap.mmap(position, POSITION.size))
             stack.callback(runner.close)
-            order, template = connection.recv(), ""
+            order, about = connection.recv(), {}
             study.model.update(order.settings)
             if runner.function and wants_template and requests is not None:
-                template = _load_and_leave_template(runner, order, connection, requests, stack)
+                about = _load_and_leave_template(runner, order, connection, requests, stack)
             elif runner.function:
                 runner.load_model(order)
-            _serve(connection, runner, order, template)
+            _serve(connection, runner, order, **about)
