@@ -123,6 +123,36 @@ def test_keep_checks_every_system_and_says_the_cost_first(write, run, capsys):
     assert run(write(counts.format(17), **asked), keep=True).result["best"] == "mean=17"
 
 
+def test_keep_notices_a_rare_event_that_has_become_common(write, run):
+    failing = "def simulate(rng, mean): return rng.random() < ({} if mean == 7 else 0.1)"
+    asked = {"systems": None, "grid": {"mean": list(range(12))}, "procedure": rinott(20)}
+    run(write(failing.format(0.1), **asked))
+    path = write(failing.format(0.4), **asked)
+    assert run(path, keep=True).result == run(path, "new").result
+
+
+def test_a_changed_fixed_cost_is_noticed_under_targets(write, run, monkeypatch):
+    source = """
+        import os
+        def simulate(rng, mean):
+            return {"cost": mean * int(os.environ["SIGN"]), "wait": rng.random()}
+    """
+    asked = {"measure": "cost", "subject_to": [{"measure": "wait", "at_most": 5, "tolerance": 1}]}
+    path = write(source, procedure={"delta": 0.1, "pstar": 0.9, "pilot": 10}, **asked)
+    for sign, best in (("1", "c"), ("-1", "a")):
+        monkeypatch.setenv("SIGN", sign)
+        assert run(path).result["best"] == best
+
+
+def test_a_study_s_folder_that_is_moved_is_named(write, run, tmp_path):
+    (home := tmp_path / "home").mkdir()
+    write(f"import os\ndef simulate(rng, mean): return os.rename({str(home)!r}, '../moved') or 1")
+    for name in ("study.yaml", "sim.py"):
+        (tmp_path / name).rename(home / name)
+    with pytest.raises(RunError, match=r"study's folder .*home was moved or deleted"):
+        run(home / "study.yaml")
+
+
 def test_keep_names_its_sample_of_very_many_systems(write, run, capsys, monkeypatch):
     monkeypatch.setattr("simverdict.pipeline.recheck._MOST_SYSTEMS_AFTER_EDIT", 8)
     asked = {"systems": None, "grid": {"mean": list(range(12))}, "procedure": rinott(20)}

@@ -30,11 +30,6 @@ WAYS = {
     "a class": ("class g: rooms = desks = 1", "setattr(g, key, value)", "g.NAME"),
     "a late import": ("", "setattr(__import__('own'), key, value)", "__import__('own').NAME"),
     "a package": ("import plant.model", "setattr(plant.model, key, value)", "plant.model.NAME"),
-    "a long array": (
-        "A, at = numpy.ones(5000), {'rooms': 0, 'desks': 1}",
-        "A[at[key]] = value",
-        "A[at['NAME']]",
-    ),
     "compiled code": (
         "C = {'rooms': ctypes.c_int(1), 'desks': ctypes.c_int(1)}",
         "C[key].value = value",
@@ -77,10 +72,8 @@ def test_a_setting_stays_with_its_system(way, write, run, tmp_path, monkeypatch,
     done = run(write(source(way), systems=SYSTEMS, procedure=QUICK))
     assert rounded(done) == {name: {value} for name, value in TRUE.items()}
     assert done.result["guaranteed"]
-    # What the look after each call can see costs no second pilot.
-    assert ("Starting again" in capsys.readouterr().out) == (
-        way in ("a long array", "compiled code")
-    )
+    # What a look can see costs no second pilot.
+    assert ("Starting again" in capsys.readouterr().out) == (way == "compiled code")
 
 
 @pytest.mark.parametrize("way", ["a class", "compiled code"])
@@ -133,16 +126,17 @@ def test_more_systems_than_copies_can_wait(write, run, monkeypatch):
     "top",
     [
         "DONE = threading.Event(); threading.Thread(target=DONE.wait, daemon=True).start()",
-        "FILE = open('sim.py')",
+        "OWN = random.Random()",
         "FOLDER = tempfile.TemporaryDirectory()",
     ],
-    ids=["a thread", "an open file", "a folder of its own"],
+    ids=["a thread", "an unseeded generator", "a folder of its own"],
 )
-def test_a_model_that_cannot_be_forked_is_loaded_afresh(top, write, run):
+def test_a_model_that_cannot_be_forked_is_loaded_afresh(top, write, run, capsys):
     loader = f"{top}\nLOADED_BY = [float(os.getpid())]\nSEEN = []"
     checked = model(loader, "assert LOADED_BY[0] == os.getpid()", "SEEN.append(mean)", "SEEN[0]")
     systems = {"a": {"mean": 1}, "b": {"mean": 2}}
     assert rounded(run(write(checked, systems=systems, procedure=QUICK))) == {"a": {1}, "b": {2}}
+    assert ("slow, because loading the model" in capsys.readouterr().out) == host.CAN_FORK
 
 
 @needs_fork
@@ -153,6 +147,48 @@ def test_a_copy_keeps_what_the_model_logs_and_names_its_own_crash(write, run, tm
     crashing = model("SEEN = []", "SEEN.append(1)", "mean > 1 and os._exit(7)", "mean")
     with pytest.raises(RunError, match=r'system "c", replication 1,.*exited with code 7'):
         run(write(crashing, procedure=QUICK), "crashed")
+
+
+@needs_fork
+def test_forks_read_an_open_file_from_where_it_was_and_end_their_subprocesses(write, run, calls):
+    top = f"import subprocess\n{COUNT_LOADS}\nFILE = open('sim.py', 'rb', 0); FILE.read(1)"
+    crowd = "assert len(psutil.Process().parent().parent().children(True)) < 12"
+    reading = model(
+        f"import psutil\n{top}", "subprocess.Popen(['sleep', '60'])", crowd, "FILE.read(1)[0]"
+    )
+    done = run(write(reading, model=FRESH, procedure=QUICK))
+    assert rounded(done) == {name: {ord("m")} for name in "abc"} and calls() == 2
+
+
+@pytest.mark.parametrize("noise", ["rng", "random.Random()"], ids=["seeded", "unseeded"])
+def test_a_long_array_that_one_of_many_systems_changes_reaches_no_other(noise, write, run):
+    lines = ("if mean == 8: A[0] = 9", "if mean == 10: A[0] = 1", "A[0] * (mean == 9)")
+    text = model("A = numpy.ones(5000)", *lines).replace("rng.random", f"{noise}.random")
+    done = run(write(text, systems=None, grid={"mean": list(range(30))}, procedure=QUICK))
+    assert rounded(done)["mean=9"] == {1}
+
+
+def test_a_hidden_leak_into_a_0_or_1_output_is_no_ignored_seed(write, run):
+    leaking = """
+        import ctypes
+        P = ctypes.c_double(0.02)
+        def simulate(rng, mean):
+            if mean:
+                P.value = 0.5
+            return rng.random() < P.value
+    """
+    systems = {"worse": {"mean": 1}, "base": {"mean": 0}}
+    path = write(leaking, systems=systems, procedure=QUICK | {"pilot": 30})
+    done, study = run(path), load_study(path)
+    draws = [streams_of(study, "base", i).generator("model").random() for i in range(30)]
+    assert done.replications["base"]["value"].tolist() == [draw < 0.02 for draw in draws]
+    assert "seed_ignored" not in findings(done.result)
+
+
+def test_a_model_that_imports_in_its_first_call_does_so_in_few_processes(write, run, calls):
+    late = model("import sys", f"if 'wave' not in sys.modules: {COUNT_LOADS}; import wave", "mean")
+    run(write(late, systems=None, grid={"mean": list(range(10))}, procedure=QUICK))
+    assert calls() == 2
 
 
 def test_a_harmless_counter_costs_no_guarantee_and_changes_no_value(write, run, capsys):
@@ -214,21 +250,30 @@ def test_fresh_does_not_reuse_what_a_called_copy_made(write, run, capsys):
     assert run(write(counting, procedure=QUICK)).result["guaranteed"]
 
 
-def test_a_stored_measure_that_depends_on_earlier_calls_is_noticed(write, run):
+def test_a_measure_that_depends_on_earlier_calls_matters_once_it_is_asked_about(write, run):
     both = """
         SEEN = []
         def simulate(rng, mean):
             SEEN.append(1)
-            return {"value": rng.random(), "n": len(SEEN)}
+            return {"value": rng.random(), "n": len(SEEN) + rng.random() / 9}
     """
     done = run(write(both, procedure=QUICK))
-    assert set(done.replications["a"]["n"]) == {1} and "earlier_calls" in withheld(done.result)
+    assert set(done.replications["a"]["n"].round()) == {1} and done.result["guaranteed"]
+    assert "earlier_calls" in withheld(run(write(both, measure="n", procedure=QUICK)).result)
+
+
+def test_the_guarantee_comes_and_goes_with_the_system_that_depends_on_earlier_calls(write, run):
+    text = model("SEEN = []", "SEEN.append(1)", "len(SEEN) * (mean > 1)")
+    sound = {"a": {"mean": 0}, "b": {"mean": 0.5}}
+    for systems in (sound | {"c": {"mean": 2}}, sound, sound | {"c": {"mean": 2}}):
+        done = run(write(text, systems=systems, procedure=QUICK))
+        assert done.result["guaranteed"] == ("c" not in systems)
 
 
 def test_fresh_does_not_excuse_a_generator_that_is_never_seeded_again(write, run):
-    kept = model("OWN = random.Random(1)", "OWN.random()")
+    kept = model("OWN = random.Random(1)", "(OWN.random() if mean == 9 else 0)")
     with pytest.raises(InputError, match=r"own generator from one call to the next \(sim.OWN\)"):
-        run(write(kept, model=FRESH, procedure=QUICK))
+        run(write(kept, model=FRESH, systems=None, grid={"mean": [*range(16)]}, procedure=QUICK))
 
 
 def test_copies_never_share_a_generator_that_ignores_the_seed(write, run):

@@ -39,6 +39,7 @@ SEEN_BY_THE_CHECKS = [
     ("IDS = itertools.count()", "next(IDS)", "model.IDS"),
     ("DAYS = iter([1, 2])", "next(DAYS)", "model.DAYS"),
     ("def days():\n for day in range(9): yield day\nD = days()", "next(D)", "model.D"),
+    ("def days(): yield from [1, 2]\nD = days()", "next(D)", "model.D"),
     ("F = io.StringIO('a\\nb\\n')", "F.readline()", "model.F"),
     ("Q = queue.Queue()", "Q.put(1)", "model.Q.queue"),
 ]

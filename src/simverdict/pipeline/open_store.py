@@ -1,7 +1,6 @@
 """The one way to reach a study's stored replications, for `run`, `audit` and the replication."""
 
 import contextlib
-import math
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,23 +12,22 @@ from typing import NoReturn, Self, TypeVar
 import numpy as np
 
 from simverdict.errors import InputError, RunError
-from simverdict.pipeline import migration
+from simverdict.pipeline import first_argument, migration
 from simverdict.pipeline.folder import check_in_place
 from simverdict.pipeline.recheck import Recheck, leading, recheck
 from simverdict.results import Results
-from simverdict.simulation import causes, checks, clashes, seed_argument, versions
+from simverdict.simulation import causes, checks, clashes, versions
 from simverdict.simulation.causes import InterferenceError, IsolationError
 from simverdict.simulation.facts import Facts
 from simverdict.simulation.journal import keep_only, writer_name
-from simverdict.simulation.orders import Place
 from simverdict.simulation.pool import Pool
 from simverdict.simulation.store import Store
 from simverdict.study.spec import Study
 
 # Pairing is looked for among this many systems at most, in this many replications of each.
 _MOST_ALIGNED = (1000, 10_000)
-# The most stored versions that are tried, and the most systems that a seed is tried on.
-_MOST_VERSIONS, _MOST_TRIED = 3, 4
+# The most stored versions that are tried.
+_MOST_VERSIONS = 3
 # A first call that takes this much longer than the others is worth a word of advice.
 _SLOW_SET_UP_SECONDS = 0.25
 
@@ -157,7 +155,7 @@ class OpenStore:
             if not leading(self.store, self.pool.sampler.block):
                 # The edit may have changed what the model does with its state, and with its seed.
                 self.pool.facts = Facts(seeded=Facts.read(old.folder).seeded)
-                self._settle_argument()
+                first_argument.settle(self.pool, self.cores, self.last)
             checked = recheck(self.pool, old, self.say, self.rechecking, after_edit=True)
             if checked.unseeded:
                 raise InputError(
@@ -203,51 +201,6 @@ class OpenStore:
             for journal in Path(name).glob("*.journal"):
                 journal.replace(self.place / f"{writer_name()}.journal")
         self.store.refresh()
-
-    def _settle_argument(self) -> None:
-        """Decide what a first argument named `seed` gets, unless that is known."""
-        facts, model = self.pool.facts, self.study.model
-        if "python" not in model:
-            return
-        if "argument" in model:
-            # Stored replications keep this reading if the key is later removed.
-            facts.argument = model["argument"]
-        elif facts.argument is None or (facts.argument and not facts.tried):
-            trial = seed_argument.trial(self._signature(), self._try_source)
-            facts.tried = True
-            if not trial:
-                facts.argument = ""
-            elif not (trial.integer and trial.generator):
-                facts.argument = "generator" if trial.generator else "integer"
-            else:
-                facts.both_run, facts.restarts = True, trial.restarts
-                facts.argument = facts.argument or self._earlier_argument()
-        facts.essence = versions.family(self.study, "essence")
-        facts.write(self.place)
-
-    def _signature(self) -> seed_argument.Signature:
-        """Ask about a few systems. Every core is asked, so that all load the model at once."""
-        pool, names = self.pool, self.study.names
-        task = [(name, 0) for name in names[:: math.ceil(len(names) / _MOST_TRIED)]]
-        cores = min(pool.size, self.cores)
-        return pool.carry_out([pool.order("read_signature", task, "shared") for _ in range(cores)])[
-            0
-        ]
-
-    def _try_source(self, system: str, block: int, source: str) -> seed_argument.Attempt | None:
-        place: Place = "shared" if self.pool.place == "shared" else "clean"
-        order = self.pool.order("try_source", [(system, block)], place, source=source)
-        return self.pool.carry_out([order])[0]
-
-    def _earlier_argument(self) -> str:
-        """Return what this folder's runs gave the argument, which release 0.2.0 did not record."""
-        if any(self.place.glob("*.journal")):
-            return "integer"
-        others = sorted(versions.stored(self.work / "store"), key=lambda own: own.name != self.last)
-        for folder in (own for own in others if any(own.glob("*.journal"))):
-            if (argument := Facts.read(folder).argument) != "":
-                return argument or "integer"
-        return "generator" if migration.from_first_release(self.work) else "integer"
 
     @property
     def _shared_files(self) -> clashes.SharedFiles:
@@ -368,7 +321,7 @@ class OpenStore:
         with self.simulating(in_pilot=True):
             pool, files = self.pool, self._shared_files
             checks.forget_removed_system(pool)
-            self._settle_argument()
+            first_argument.settle(self.pool, self.cores, self.last)
             if adopted := migration.adopt_first_release(pool, self.work):
                 self.checked = Recheck(True, *adopted)
             order = checks.exposed_first(self.store, list(sizes))

@@ -10,13 +10,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simverdict.diagnostics.duplicates import CHANCE
 from simverdict.errors import RunError
 from simverdict.pipeline.cost import duration
 from simverdict.simulation import remaking
 from simverdict.simulation.facts import Facts
 from simverdict.simulation.orders import Task
 from simverdict.simulation.pool import Pool
-from simverdict.simulation.store import Store
+from simverdict.simulation.store import Floats, Store
 
 # The most systems that are checked on any reuse, and after an edit (with --keep).
 _MOST_SYSTEMS = 20
@@ -86,6 +87,20 @@ def _systems(old: Store, sizes: dict[str, int], watched: str, most: int) -> list
     return [name for name in sizes if name in wanted]
 
 
+def _beyond_luck(values: Floats, size: int, least: int) -> list[int]:
+    """Return blocks from across one system's values, enough that they cannot agree by luck.
+
+    They are not the rarest, because an edit that makes a rare event common leaves those alone.
+    """
+    last, among = len(values) // size - 1, values[: remaking.MOST_VALUES]
+    for count in range(least, max(least, remaking.MOST_CALLS) + 1):
+        blocks = np.unique(np.linspace(last, 0, count, dtype=int)).tolist()
+        chosen = np.concatenate([values[block * size : (block + 1) * size] for block in blocks])
+        if remaking.chance_of(chosen, among) < CHANCE:
+            break
+    return blocks
+
+
 def _sample(old: Store, sizes: dict[str, int], size: int, after_edit: bool) -> Task:
     """Choose blocks: those that cannot agree by luck, and then at least one of each system."""
     watched = remaking.watched_measure(old, sizes)
@@ -100,10 +115,7 @@ def _sample(old: Store, sizes: dict[str, int], size: int, after_edit: bool) -> T
     if after_edit:
         each = math.ceil(_LEAST_CALLS_AFTER_EDIT / len(names))
         for name in names:
-            # An edit may have changed this system alone, so it must not agree by luck either.
-            task += remaking.chosen({name: data[name]}, [], size)[: max(each, 3)]
-            spread = np.linspace(last_blocks[name], 0, each, dtype=int)
-            task += [(name, block) for block in spread.tolist()]
+            task += [(name, block) for block in _beyond_luck(data[name], size, each)]
     return list(dict.fromkeys(task))
 
 

@@ -193,6 +193,11 @@ class Watch:
         for source, stamps in self.stamps.items():
             if any(stamp(path) != held for path, held in stamps):
                 self.stamps[source] = self._stamp(source)
+                if not self.study.home.is_dir():
+                    raise RunError(
+                        f"the study's folder {self.study.home} was moved or deleted during the "
+                        "run, which has stopped. Give the study's new place to resume the run"
+                    )
                 if self._differs(source):
                     raise edited(source)
 
