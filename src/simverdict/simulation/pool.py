@@ -227,7 +227,7 @@ class Pool:
     def carry_out(self, orders: Sequence[Order], alone: bool = False) -> list[Any]:
         """Return the outcome of each order. With `alone`, no two run at the same time."""
         waiting, outcomes = deque(orders), dict[Order, Any]()
-        self.probed += sum(len(order.task) for order in orders)
+        self.probed += sum(len(order.task) for order in orders if order.action == "probe")
         while len(outcomes) < len(orders):
             while waiting and self.crew.busy < (1 if alone else self.size):
                 self._start(waiting.popleft())
