@@ -1,6 +1,7 @@
 """`simverdict.run`: dicts, callables, and what is reused between calls and between sessions."""
 
 import functools
+import pickle
 import subprocess
 import sys
 import threading
@@ -127,3 +128,17 @@ def test_a_module_that_cannot_be_sent_keeps_its_settings_and_warns(tmp_path, mon
     locked.SIGN = -1
     assert run(lambda rng, mean: rng.normal(mean * locked.SIGN)).best == "a"
     assert "import it from its file" in capsys.readouterr().err
+
+
+def test_results_can_be_pickled_after_printing():
+    data = {"old": [4.1, 3.8, 4.4], "new": [3.1, 2.9, 3.4]}
+    study = {"model": {"python": lambda rng, x: rng.normal(x)}, "grid": {"x": [0, 9]}}
+    study |= {"best": "max", "procedure": {"delta": 1, "pstar": 0.9}}
+    for result in (
+        simverdict.compare(data),
+        simverdict.estimate(data),
+        simverdict.run(study, cores=1),
+    ):
+        printed = str(result)
+        copy = pickle.loads(pickle.dumps(result))
+        assert str(copy) == printed and copy.to_dict() == result.to_dict()

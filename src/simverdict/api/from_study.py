@@ -266,4 +266,5 @@ def run(
             unit=unit,
         )
     assert result is not None
-    return Run(calibrated(checked), plan, result, kept)
+    # The result does not keep the function, which may be one that cannot be pickled.
+    return Run(replace(calibrated(checked), function=None), plan, result, kept)

@@ -52,6 +52,10 @@ class View:
         self.unit: str = record.get("unit", "")
         self.marks = "''" if self.from_file else "“”"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle only the records, since what is cached from them includes functions."""
+        return View, (self.record, self.plan, self.study)
+
     @cached_property
     def places(self) -> dict[str, int]:
         """Each system's place, from 0: the chosen one, then the others from the best mean on."""
