@@ -155,6 +155,11 @@ def test_a_copy_without_snakemake_s_records_or_times_is_never_stale(project):
     os.utime(project.folder / pilot, (1e9, 1e9))
 
 
+def test_a_damaged_page_is_made_again(project):
+    with project.edited("results/smoke/report/index.html", "</html>", ""):
+        assert project.pending() == {None: {"report", "all"}}
+
+
 def test_replicate_remakes_what_an_edit_affects_and_prints_little(project):
     words = ["simverdict", "replicate", "--smoke", "--out=results/smoke"]
     before = project.data("results/smoke")

@@ -33,7 +33,9 @@ study_files = replication.files
 
 DATA = [file for name in STUDIES for file in study_files(name)]
 PAGES = []
-STAGES = code("study", "simulation", "pipeline", "diagnostics", "files.py", "results.py")
+STAGES = code(
+    "study", "simulation", "pipeline", "diagnostics", "files.py", "per_run.py", "results.py"
+)
 STATISTICS = code(
     "decision", "procedures", "constants", "question.py", "report/wording", "words.py"
 )

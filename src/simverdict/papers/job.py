@@ -51,10 +51,12 @@ def verdicts(run: Path, published: Path, names: list[str]) -> None:
 
 def report(run: Path, studies: list[str], reduced: bool = False) -> None:
     from simverdict.pipeline.outputs import load_study
+    from simverdict.pipeline.provenance import record_pages
     from simverdict.report import replication
 
     loaded = {name: load_study(run / "studies" / name) for name in studies}
     replication.write(run, loaded, papers.replicated(), reduced)
+    record_pages(run)
 
 
 def main() -> int:

@@ -15,6 +15,8 @@ from simverdict.files import digest, plain, read_json, sha256, write_json
 from simverdict.pipeline.folder import WORK
 
 RECORD = f"{WORK}/made-from.json"
+# The checksums of the report's files, which the manifest does not cover.
+_PAGES = f"{WORK}/pages.json"
 Recipe = dict[str, str]
 
 
@@ -40,6 +42,12 @@ def _read(path: Path) -> dict[str, Any]:
     return {}
 
 
+def record_pages(run: Path) -> None:
+    """Note the report as it has just been written, so that a damaged page is made again."""
+    pages = [path for path in (run / "report").iterdir() if path.is_file()]
+    write_json(run / _PAGES, {f"report/{page.name}": sha256(page) for page in sorted(pages)})
+
+
 class Ledger:
     """Every file that the record lists, and that exists, was made from the recipe beside it."""
 
@@ -50,7 +58,7 @@ class Ledger:
     def stale(self) -> list[Path]:
         """The files that were made from something else, or have been changed since."""
         stored, manifest = _read(self.run / RECORD), self.run / "manifest.json"
-        checksums = _read(manifest).get("files", {})
+        checksums = _read(self.run / _PAGES) | _read(manifest).get("files", {})
         present = [name for name in self.recipes if (self.run / name).exists()]
         found = [
             self.run / name
