@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Positions = NDArray[np.intp]
 
-CHOICES = "mean, last, min, max, sum, time-average or a percentile such as p90"
+CHOICES = "mean, median, last, min, max, sum, time-average or a percentile such as p90"
 _CHOICE = re.compile(r"mean|median|last|min|max|sum|time-average|p[1-9]\d?(\.\d+)?")
 
 
