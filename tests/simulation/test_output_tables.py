@@ -1,6 +1,7 @@
 """What a `model.output` file may hold, and how its rows become one replication."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ def read(write, tmp_path):
         reader = OutputReader(load_study(write(model=COMMAND | keys, measure=measure)))
         (tmp_path / "r.txt").write_bytes(text if isinstance(text, bytes) else text.encode())
         outputs = reader.read(tmp_path / "r.txt", seeds)
-        return outputs.get(measure, outputs.get("")).tolist(), reader.several_rows
+        return outputs.get("", outputs.get(measure)).tolist(), reader.several_rows
 
     return read
 
@@ -53,6 +54,10 @@ ONE_VALUE = [
     '{"name": "wait", "value": 6}\n{"name": "use", "value": 0.5}',
     '[["wait", 6], ["use", 0.5]]',
     "wait,6\nuse,0.5".encode("utf-16"),
+    'wait,note\n6,"a\nb"\n',
+    "wait,p|q\n6,1|2\n",
+    "wait,a\tb\n6,1\t2\n",
+    "id,wait\n0,1\n1,11\n6\n",
 ]
 SEVERAL_ROWS = [
     "1\n2\n6",
@@ -60,6 +65,10 @@ SEVERAL_ROWS = [
     'wait\n1\n2\n""\n6\n',
     "[1] 1 2\n[3] 6",
     "1 2 6",
+    "Run 7\nwait\n1\n2\n6",
+    "# wait is in minutes\nday wait\n1 1\n2 2\n3 6",
+    "day,wait\n1,1\n2,\n3,2\n4,6",
+    "wait: 1\nstatus: full\nwait: 2\nwait: 6",
     "[1, 2, 6]",
     '{"day": [1, 2, 3], "wait": [1, 2, 6], "cost": 4}',
     json.dumps([{"wait": 1}, {"wait": 2}, {"wait": 6}], indent=1),
@@ -85,6 +94,59 @@ def test_a_file_with_one_value_of_the_measure_needs_no_reduction(text, read):
 def test_several_rows_are_reported_until_per_run_reduces_them(text, read):
     assert read(text) == ([6], True)
     assert read(text, per_run="mean") == ([3], False)
+
+
+@pytest.mark.parametrize(
+    ("text", "quoted"),
+    [
+        ('{"wait": 1}\nWARNING: full\n{"wait": 6}', "WARNING: full"),
+        ("wait\n1\nNone\n6", "None"),
+        ("1\n" + "busy\n" * 300 + "6", "busy"),
+        ("id,wait\n1,1\nDay 2\nid,wait\n2,6", "Day 2"),
+        ("id,wait\n1,1\nid,wait\n2,6", "id,wait"),
+        ("wait: 1\nserver 2 failed\nwait: 6", "server 2 failed"),
+        ('id,wait\n1,"1,200.5"\n2,6', "1,200.5"),
+        ("id wait\n1 ****\n2 6", "****"),
+        ("id\twait\n1\t1,5\n2\t2,5\n3\t6", "1,5"),
+        ('[{"wait": "1"}, {"wait": 6}]', "'1' for wait"),
+        ('{"wait": [1, 2]}\n{"wait": 6}', "[1.0, 2.0]"),
+        ("wait,1\nwait,N/A\nwait,6", "N/A"),
+        ("wait,N/A\nwait,6", "N/A"),
+        ("id wait\n1 1\n2 2\n6", "'2 2' and then '6'"),
+        ("id,wait\n1,2\n2,4\nTotal,6", "Total,6"),
+        ('{"wait": 1}\n6', "and then '6'"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_a_line_that_is_no_observation_is_never_passed_over(text, quoted, read):
+    assert read(text) == ([6], True)
+    assert read(text, per_run="last") == ([6], False)
+    with pytest.raises(SimulatorError, match=re.escape(quoted)):
+        read(text, per_run="mean")
+
+
+@pytest.mark.parametrize(
+    ("text", "quoted"),
+    [
+        ("id,wait\n1,1\n2,2\n2", "'2,2' and then '2'"),
+        ("id,wait\n1,1\n2,5\nwait: 3", "'wait: 3'"),
+        ("use\n1\n2", "'use' above its numbers"),
+        ("id,wait\na,N/A\nb,2", "a,N/A"),
+        ('[1, "x", 2]', "'x' for wait"),
+        ("  id wait\n1 0 1\n2 1 2", "different numbers of cells"),
+        ("id,wait\n0,1,\n1,2,", "different numbers of cells"),
+    ],
+)
+def test_a_table_that_cannot_be_reduced_is_refused_with_the_cause(text, quoted, read):
+    with pytest.raises(SimulatorError, match=re.escape(quoted)):
+        read(text, per_run="mean")
+
+
+@pytest.mark.parametrize("keys", [{}, {"per_run": "last"}])
+@pytest.mark.parametrize("text", ["wait: 1\nwait: N/A", "id,wait\n1,1\n2,N/A"])
+def test_an_earlier_number_does_not_stand_in_for_text_in_the_last_row(text, keys, read):
+    with pytest.raises(SimulatorError, match="'N/A' for wait"):
+        read(text, **keys)
 
 
 @pytest.mark.parametrize("header", ["wait\n", "day,wait\n"])
@@ -119,6 +181,7 @@ def test_a_nan_is_not_reduced_away(how, read):
 def test_the_rows_of_a_block_are_told_apart_by_their_seeds(read):
     assert read("use,wait\n0,1\n0,2", seeds=(8, 5)) == ([1, 2], False)
     assert read("wait,1\nuse,0\nwait,2\nuse,0", seeds=(8, 5)) == ([1, 2], False)
+    assert read("s,wait\n5,2\n8,1", seeds=(8, 5)) == ([1, 2], False)
     table = "s,wait\n5,10\n8,1\n8,3\n5,20"
     assert read(table, seeds=(8, 5)) == ([3, 20], True)
     assert read(table, seeds=(8, 5), per_run="mean") == ([2, 15], False)
