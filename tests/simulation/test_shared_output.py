@@ -4,8 +4,9 @@ import pytest
 
 from simverdict.errors import InputError, RunError
 from simverdict.simulation import turns
-from simverdict.simulation.sampler import draw
-from simverdict.study.loader import study_from
+from simverdict.simulation.failures import SimulatorError
+from simverdict.simulation.sampler import Sampler, draw
+from simverdict.study.loader import load_study, study_from
 
 PROCEDURE = {"name": "precision", "absolute": 50, "pilot": 10}
 
@@ -65,3 +66,19 @@ def test_an_old_file_outside_is_neither_read_nor_deleted(output, study, tmp_path
     with pytest.raises(RunError, match="did not write old"):
         draw(checked, "a", 0, 1)
     assert old.read_text() == "99"
+
+
+@pytest.mark.parametrize(
+    ("redirection", "how", "value"), [(">", "mean", 2), (">>", "last", 3), (">>", "mean", None)]
+)
+def test_the_rows_of_earlier_calls_are_not_reduced(redirection, how, value, write, tmp_path):
+    command = ["sh", "-c", f"seq 3 {redirection} r.txt"]
+    model = {"command": command, "output": "r.txt", "scratch": False, "per_run": how}
+    sampler = Sampler(load_study(write(model=model)))
+    (tmp_path / "r.txt").write_text("50\n")
+    if value:
+        assert sampler.simulate("a", 0).item() == value
+    else:
+        with pytest.raises(SimulatorError, match="seems to append"):
+            sampler.simulator.simulate("a", 0)
+        assert (tmp_path / "r.txt").read_text() == "50\n1\n2\n3\n"

@@ -13,7 +13,7 @@ from simverdict import host
 from simverdict.models.base import Outputs
 from simverdict.simulation import turns
 from simverdict.simulation.failures import SimulatorError, ending
-from simverdict.simulation.output_file import OutputReader, signature
+from simverdict.simulation.output_file import OutputReader, signature, was_appended_to
 from simverdict.simulation.printed_values import last_lines, printed
 from simverdict.simulation.processes import kill_descendants
 from simverdict.simulation.scratch import Scratch
@@ -107,9 +107,16 @@ class CommandSimulator:
         self, words: list[str], path: Path, seeds: list[int], *streams: IO[bytes]
     ) -> Outputs:
         before = signature(path)
+        old_contents = path.read_bytes() if before and self._reader.uses_every_row else b""
         self._call(words, self.scratch.folder, *streams)
         if signature(path) in (None, before):
             raise SimulatorError(f"did not write {path.name}, which model.output names")
+        if was_appended_to(path, old_contents):
+            raise SimulatorError(
+                f"left {path.name}, which model.output names, with all that it held before the "
+                "call and more. It seems to append, so per_run would take in the rows of earlier "
+                "calls. Make the program write the file anew, or keep it inside the scratch copy"
+            )
         try:
             outputs = self._reader.read(path, seeds)
         except SimulatorError as error:

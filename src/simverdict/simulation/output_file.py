@@ -33,6 +33,14 @@ def signature(path: Path) -> tuple[object, ...] | None:
         return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns, file.read()
 
 
+def was_appended_to(path: Path, old_contents: bytes) -> bool:
+    """Whether a file that was not empty still begins with all that it held, and has grown."""
+    if not old_contents:
+        return False
+    with path.open("rb") as file:
+        return file.read(len(old_contents)) == old_contents and bool(file.read(1))
+
+
 def _text_of(path: Path) -> str:
     data = path.read_bytes()
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
