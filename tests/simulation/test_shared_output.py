@@ -1,5 +1,9 @@
 """Calls whose `model.output` lies outside their scratch copies never read one another's."""
 
+import subprocess
+import sys
+import time
+
 import pytest
 
 from simverdict.errors import InputError, RunError
@@ -82,3 +86,24 @@ def test_the_rows_of_earlier_calls_are_not_reduced(redirection, how, value, writ
         with pytest.raises(SimulatorError, match="seems to append"):
             sampler.simulator.simulate("a", 0)
         assert (tmp_path / "r.txt").read_text() == "50\n1\n2\n3\n"
+
+
+def test_studies_in_different_folders_take_turns_and_leave_nothing_beside_the_output(tmp_path):
+    for name in ("first", "second", "shared"):
+        (tmp_path / name).mkdir()
+    output = tmp_path / "shared" / "r.txt"
+    script = (
+        "import pathlib; from simverdict.simulation import turns\n"
+        "print(flush=True)\n"
+        "with turns.turn(output := pathlib.Path('../shared/r.txt'), pathlib.Path.cwd()):\n"
+        "    output.write_text('second')"
+    )
+    with turns.turn(output, tmp_path / "first"):
+        second = subprocess.Popen(
+            [sys.executable, "-c", script], cwd=tmp_path / "second", stdout=subprocess.PIPE
+        )
+        second.stdout.readline()
+        time.sleep(0.1)
+        assert not output.exists()
+    second.communicate(timeout=30)
+    assert list(output.parent.iterdir()) == [output]

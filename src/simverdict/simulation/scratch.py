@@ -19,6 +19,8 @@ from simverdict.study.spec import Study
 
 # The name of the folder that holds a copy starts with this.
 COPY_PREFIX = "simverdict-"
+# The names of the files by which calls take turns start with this.
+TURNS_PREFIX = ".simverdict-turns"
 
 _MOST_ENTRIES = 20_000
 # A larger file is taken to be an input that is only read, and is linked where links are allowed.
@@ -97,6 +99,9 @@ class Scratch:
         path.mkdir()
         self._entries[path] = {}
         for entry in original.iterdir():
+            # The files by which calls take turns may go at any moment.
+            if entry.name.startswith(TURNS_PREFIX):
+                continue
             if not ignored(self.study, os.path.relpath(entry, self.home)):
                 self._bring(entry, path / entry.name)
 

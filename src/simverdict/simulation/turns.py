@@ -1,7 +1,8 @@
 """Calls of a command take turns if their `model.output` is the same file.
 
-Each output has one byte of a file in the study's folder, which every worker of every run can reach,
-on other nodes too. A call holds the system's lock on that byte, which is freed however it ends.
+A call holds two of the system's locks, which are freed however it ends. One is on a file beside the
+output, where every study finds it, and that file lasts only as long as the call. The other is on a
+byte of a file in the study's folder, and holds even if a call removes the output's folder.
 """
 
 import contextlib
@@ -9,12 +10,12 @@ import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
-from simverdict import host
+from simverdict import host, removal
 from simverdict.files import digest
-from simverdict.simulation.scratch import real_path
+from simverdict.simulation.scratch import TURNS_PREFIX, real_path
 
-FILE = ".simverdict-turns"
 # Windows cannot read a locked byte, so the bytes that are locked lie far beyond the file's end.
 _FIRST_BYTE = _BYTES = 2**30
 
@@ -25,19 +26,51 @@ def _key(output: Path) -> str:
 
 
 @contextlib.contextmanager
-def turn(output: Path, home: Path) -> Iterator[bool]:
-    """Wait until no other call uses this output. Yield False if there can be no lock."""
+def _lock_in_study(output: Path, home: Path) -> Iterator[None]:
     # The name is locked as well as where it leads, since a call may put a link in its way.
     keys = {_key(output), _key(real_path(output))}
-    positions = sorted(_FIRST_BYTE + int(key, 16) % _BYTES for key in keys)
-    folder = home if os.access(home, os.W_OK) else real_path(output).parent
+    with (home / TURNS_PREFIX).open("ab") as file:
+        for position in sorted(_FIRST_BYTE + int(key, 16) % _BYTES for key in keys):
+            host.lock_byte(file.fileno(), position)
+        yield
+
+
+def _is_at(path: Path, file: IO[bytes]) -> bool:
+    try:
+        return os.path.samestat(os.fstat(file.fileno()), path.stat())
+    except FileNotFoundError:
+        return False
+
+
+@contextlib.contextmanager
+def _lock_beside(output: Path) -> Iterator[None]:
+    target = real_path(output)
+    path = target.parent / f"{TURNS_PREFIX}-{_key(Path(target.name))}"
+    while True:
+        with path.open("ab") as file:
+            host.lock_byte(file.fileno(), _FIRST_BYTE)
+            # The call before this one removes the file, and then its lock keeps nobody out.
+            if not _is_at(path, file):
+                continue
+            try:
+                yield
+            finally:
+                # Windows removes a file only when nobody has it open, this call included.
+                if host.WINDOWS:
+                    file.close()
+                removal.remove_if_possible(path, within=path.parent)
+            return
+
+
+@contextlib.contextmanager
+def turn(output: Path, home: Path) -> Iterator[bool]:
+    """Wait until no other call uses this output. Yield False if there can be no lock."""
     with contextlib.ExitStack() as held:
         locked = False
-        with contextlib.suppress(OSError):
-            file = held.enter_context((folder / FILE).open("ab"))
-            for position in positions:
-                host.lock_byte(file.fileno(), position)
-            locked = True
+        for lock in (_lock_in_study(output, home), _lock_beside(output)):
+            with contextlib.suppress(OSError):
+                held.enter_context(lock)
+                locked = True
         yield locked
 
 
@@ -51,7 +84,7 @@ class Register:
 
     def __init__(self, home: Path) -> None:
         folder = home if os.access(home, os.W_OK) else Path(tempfile.gettempdir())
-        self.path = folder / f"{FILE}-missed"
+        self.path = folder / f"{TURNS_PREFIX}-missed"
         self.size_at_start = 0
         with contextlib.suppress(OSError), self.path.open("rb") as file:
             self.size_at_start = file.seek(0, os.SEEK_END)
