@@ -59,6 +59,12 @@ def remove_if_possible(path: Path, within: Path) -> None:
         remove(path, within)
 
 
+def remove_link(path: Path) -> None:
+    """Delete a link that stands in place of one of simverdict's folders, but not its target."""
+    if path.is_symlink() or (path.is_dir() and not is_real_folder(path)):
+        _unlink(path)
+
+
 def remove_if_empty(folder: Path, within: Path) -> None:
     if lies_in(folder, within) and is_real_folder(folder):
         with contextlib.suppress(OSError):

@@ -6,9 +6,9 @@ import shutil
 
 import pytest
 
-from simverdict import removal
-from simverdict.errors import InputError
-from simverdict.pipeline import earlier_runs, folder
+from simverdict import host, removal
+from simverdict.errors import RunError
+from simverdict.pipeline import earlier_runs, folder, launch, stages
 from simverdict.simulation.scratch import COPY_PREFIX, Scratch
 from simverdict.study.loader import load_study
 
@@ -119,8 +119,6 @@ def test_looking_after_a_run_s_folder_follows_no_link(tmp_path):
                 if seed % 2:
                     earlier_runs.retire(out, VERSION)
                 earlier_runs.clean(out, everything=True)
-        except InputError as error:
-            assert "report is a link" in str(error)
         except PermissionError:
             assert os.geteuid() != 0
         assert contents(outside) == before, seed
@@ -146,3 +144,65 @@ def test_a_read_only_folder_is_removed(tmp_path):
     (doomed / "locked").chmod(0)
     removal.remove(doomed, within=tmp_path)
     assert not doomed.exists()
+
+
+def put_link(path, target):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    removal.remove(path, within=path.parent)
+    path.symlink_to(target)
+
+
+@pytest.mark.parametrize("step", ["mark_out_of_date", "mark_current", "retire"])
+def test_a_page_behind_a_link_is_neither_marked_nor_moved(step, tmp_path):
+    disk, out = fill(tmp_path / "disk", ["index.html"]), fill(tmp_path / "out", RUN)
+    (disk / "index.html").write_text('<body><p role="alert">Mine</p>')
+    before = contents(disk)
+    if step == "mark_current":
+        fill(out, [folder.OUT_OF_DATE])
+    put_link(out / "report", disk)
+    if step == "retire":
+        earlier_runs.retire(out, VERSION)
+    else:
+        getattr(earlier_runs, step)(out)
+    assert contents(disk) == before
+
+
+def test_links_that_appear_during_a_run_are_not_written_through(write, run, tmp_path, monkeypatch):
+    disk, out = fill(tmp_path / "disk", ["index.html", "study.json", "a.txt"]), tmp_path / "out"
+    before = contents(disk)
+
+    def link_after(stage, name):
+        carry_out = getattr(stages, stage)
+
+        def linking(job):
+            record = carry_out(job)
+            put_link(out / name, disk)
+            return record
+
+        monkeypatch.setattr(stages, stage, linking)
+
+    link_after("plan", ".simverdict/next")
+    with pytest.raises(RunError, match="replaced by a link"):
+        run(write())
+    monkeypatch.undo()
+    link_after("final", "report")
+    run(write())
+    assert contents(disk) == before and (out / folder.PAGE).is_file()
+
+
+@pytest.mark.parametrize(
+    ("name", "target"),
+    [("logs", "."), ("logs/snakemake.log", "snakemake.log"), (folder.LAUNCH, "snakemake.log")],
+)
+def test_starting_snakemake_writes_through_no_link(name, target, tmp_path, monkeypatch):
+    disk, out = fill(tmp_path / "disk", ["snakemake.log"]), tmp_path / "out"
+    before = contents(disk)
+    put_link(out / name, disk / target)
+
+    def do_not_start(*_):
+        raise RunError("not started")
+
+    monkeypatch.setattr(host, "start_group", do_not_start)
+    with pytest.raises(RunError, match="not started"):
+        launch.snakemake(tmp_path / "Snakefile", out, {}, 1, [], lambda: None)
+    assert contents(disk) == before

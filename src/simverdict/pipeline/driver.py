@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from simverdict import __version__, removal
+from simverdict.errors import RunError
 from simverdict.files import digest, read_json, sha256, write_json
 from simverdict.pipeline import earlier_runs, folder, migration, outputs, stages
 from simverdict.pipeline.manifest import write_manifest
@@ -39,6 +40,14 @@ class Options:
     executor: Executor | None = None
     keep: bool = False
     recheck: bool = True
+
+
+def _refuse_if_replaced(pilot_folder: Path) -> None:
+    if not removal.is_real_folder(pilot_folder):
+        raise RunError(
+            f"the folder {pilot_folder}, which holds the pilot, was removed or replaced by a link "
+            "during the run, which has stopped. Run the same command again"
+        )
 
 
 class Driver:
@@ -168,11 +177,14 @@ class Driver:
         if late:
             old = zip(self.stored(everything), map(job.store.timed, self.study.names), strict=True)
             self._reuse([count - new for count, new in old])
+        _refuse_if_replaced(job.folder)
         planned = stages.plan(job)
+        _refuse_if_replaced(job.folder)
         earlier_runs.retire(self.out, job.version)
-        for file in job.folder.iterdir():
-            file.replace(self.out / file.name)
-        job.folder.rmdir()
+        for name in folder.data_files(self.study):
+            if (job.folder / name).is_file():
+                (job.folder / name).replace(self.out / name)
+        removal.remove(job.folder, within=job.work)
         job.folder = self.out
         return planned
 

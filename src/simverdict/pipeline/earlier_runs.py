@@ -10,7 +10,7 @@ from typing import Any
 from simverdict import removal
 from simverdict.files import move_all, partial_path, read_json, write_json, write_text
 from simverdict.pipeline import outputs
-from simverdict.pipeline.folder import DATA, OUT_OF_DATE, PAGE, PREVIOUS, WORK
+from simverdict.pipeline.folder import DATA, OUT_OF_DATE, PAGE, PREVIOUS, WORK, page_in
 from simverdict.simulation import versions
 from simverdict.simulation.journal import keep_only
 from simverdict.simulation.store import system_key
@@ -36,7 +36,7 @@ def mark_out_of_date(out: Path) -> None:
     """Leave the last result where it is, but so that it cannot pass for today's study's."""
     if has_result(out) and not (out / OUT_OF_DATE).exists():
         write_text(out / OUT_OF_DATE, f"{_NOTICE}\n")
-        if (page := out / PAGE).is_file():
+        if (page := page_in(out)).is_file():
             banner = (
                 f'<p role="alert" style="background:#a40000;color:#fff;padding:1em">{_NOTICE}</p>'
             )
@@ -47,7 +47,7 @@ def mark_out_of_date(out: Path) -> None:
 
 def mark_current(out: Path) -> None:
     if (out / OUT_OF_DATE).exists():
-        if (page := out / PAGE).is_file():
+        if (page := page_in(out)).is_file():
             write_text(
                 page,
                 re.sub('<p role="alert".*?</p>', "", page.read_text("utf-8", "replace"), count=1),
@@ -77,6 +77,7 @@ def retire(out: Path, version: str) -> None:
 
     If a file is in use, nothing changes.
     """
+    removal.remove_link((out / PAGE).parent)
     previous, moves = out / PREVIOUS, []
     if has_result(out):
         _make_previous_folders(out)

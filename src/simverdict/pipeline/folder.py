@@ -70,6 +70,13 @@ def data_files(study: Study) -> list[str]:
     return [*DATA, *["calibration.json"] * bool(study.calibrate)]
 
 
+def page_in(folder: Path) -> Path:
+    """Return the path of the report, having removed any link that would lead out of the folder."""
+    page = folder / PAGE
+    removal.remove_link(page.parent)
+    return page
+
+
 def _lock(folder: Path) -> filelock.BaseFileLock:
     """The system frees this lock however its holder ends, so it is never stale."""
     lock = filelock.FileLock(folder / WORK / "lock", thread_local=False, fallback_to_soft=False)
@@ -119,13 +126,6 @@ def _refuse_if_foreign(folder: Path, kind: str) -> None:
             f"{folder} already holds {taken[0]}, which is not simverdict's and would be "
             "overwritten; choose another folder"
         )
-    page = folder / PAGE
-    is_behind_link = page.is_file() and not removal.lies_in(page, folder)
-    if is_behind_link and b"Made by simverdict" not in page.read_bytes():
-        raise InputError(
-            f"{page.parent} is a link to a folder whose {page.name} is not simverdict's and would "
-            "be overwritten; remove the link"
-        )
 
 
 def claim(folder: Path, kind: str) -> None:
@@ -169,7 +169,12 @@ def _remove_scratch_copies(folder: Path) -> None:
 
 
 def tidy(folder: Path, kind: str) -> None:
-    """Remove the half-written files, scratch copies and failure notes that an earlier run left."""
+    """Remove the half-written files, scratch copies and failure notes that an earlier run left.
+
+    A link in place of the logs or the report goes too, so that nothing is written through it.
+    """
+    for name in ("logs", "report"):
+        removal.remove_link(folder / name)
     _remove_scratch_copies(folder)
     removal.remove_if_possible(folder / QUEUES, within=folder / WORK)
     for name in _WRITTEN[kind]:

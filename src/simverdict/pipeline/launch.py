@@ -17,9 +17,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from simverdict import host
+from simverdict import host, removal
 from simverdict.bundle import ROOT
 from simverdict.errors import InputError, RunError, full_disk
+from simverdict.files import write_text
 from simverdict.pipeline import folder
 from simverdict.simulation import processes
 from simverdict.words import listed
@@ -138,9 +139,12 @@ def start(
         "--nocolor",
         *options,
     ]
+    # A new file in a real folder, since a link in place of either could lead to anything.
+    removal.remove_link(log.parent)
     log.parent.mkdir(exist_ok=True)
+    removal.remove(log, within=log.parent)
     engine = [sys.executable, "-P", "-m", __name__, str(os.getpid()), str(len(profiles))]
-    with log.open("wb") as output:
+    with log.open("xb") as output:
         return host.start_group([*engine, *arguments], output)
 
 
@@ -170,7 +174,7 @@ def snakemake(
     if profiles:
         most_jobs(profiles)  # An invalid profile is bad input, and not a failed workflow.
     log = out / "logs" / "snakemake.log"
-    (out / folder.LAUNCH).write_text(json.dumps(given), "utf-8")
+    write_text(out / folder.LAUNCH, json.dumps(given))
     process = start(snakefile, out, cores, profiles, log, ["--config=launched=True"])
     try:
         while True:

@@ -28,7 +28,7 @@ def bring_up_to_date(
     labels: Mapping[str, str],
 ) -> None:
     """Write the page of a finished run. A damaged one is made again with the labels that it had."""
-    page = out / folder.PAGE
+    page = folder.page_in(out)
     if page.is_file() and not labels:
         checksum, labels = _recorded(out)
         if sha256(page) == checksum:
