@@ -96,6 +96,16 @@ def test_clean_names_a_file_in_use(write, run, open_in_excel, tmp_path, capsys):
     assert "pilot.csv, which is probably open" in capsys.readouterr().err
 
 
+def test_clean_names_a_damaged_study_record(write, run, tmp_path, capsys):
+    run(write())
+    for text in ('{"na', "[]", '{"format_version": 1}'):
+        (tmp_path / "out" / "study.json").write_text(text)
+        assert invoke(["clean", str(tmp_path / "out")]) == 2
+        assert "study.json is damaged" in capsys.readouterr().err
+    run(write())
+    assert invoke(["clean", str(tmp_path / "out")]) == 0
+
+
 def test_an_export_names_a_file_in_use(open_in_excel, tmp_path, capsys):
     table, tables = tmp_path / "results.csv", tmp_path / "tables"
     table.write_text("a,b\n1,5\n2,7\n4,6\n3,9\n")

@@ -189,8 +189,8 @@ def clean(out: Path, everything: bool) -> int:
     Return the bytes freed.
     """
     before = _bytes(out)
+    _clean_store(out, everything)
     for path in _result_files(out / PREVIOUS):
         removal.remove(path, within=out)
     _remove_empty_previous_folders(out)
-    _clean_store(out, everything)
     return max(before - _bytes(out), 0)

@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -76,18 +77,30 @@ def read_replications(path: Path, study: Study) -> Replications:
     }
 
 
+@contextmanager
+def _naming_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged or missing; run the study again to mend it") from None
+
+
 def load_study(folder: Path | str) -> Study:
     """The study in an output folder, with its calibrated parameter filled in."""
     folder = Path(folder)
     if not (folder / "study.json").is_file():
         raise InputError(f"{folder} is not a study's output folder: it has no study.json")
-    record = read_json(folder / "study.json")
-    if record["format_version"] > FORMAT_VERSION:
-        raise InputError(f"{folder} was written by a later simverdict; upgrade to read it")
-    study = Study.from_record(record)
+    with _naming_damage(folder / "study.json"):
+        record = read_json(folder / "study.json")
+        if record["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{folder} was written by a later simverdict; upgrade to read it")
+        study = Study.from_record(record)
     if not study.calibrate:
         return study
-    return with_fitted(study, read_json(folder / "calibration.json"))
+    with _naming_damage(folder / "calibration.json"):
+        return with_fitted(study, read_json(folder / "calibration.json"))
 
 
 def load(folder: Path | str) -> Outputs:
