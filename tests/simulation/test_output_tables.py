@@ -65,6 +65,7 @@ SEVERAL_ROWS = [
     'wait\n1\n2\n""\n6\n',
     "[1] 1 2\n[3] 6",
     "1 2 6",
+    "wait,note\n1,NA\n2,late\n6,NA",
     "Run 7\nwait\n1\n2\n6",
     "# wait is in minutes\nday wait\n1 1\n2 2\n3 6",
     "day,wait\n1,1\n2,\n3,2\n4,6",

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -255,7 +256,9 @@ def _text_among_numbers(rows: list[_Cells], lines: list[str]) -> str:
     """Describe a row, such as one of totals, that has text in a column of mostly numbers."""
     for column in zip(*rows, strict=True):
         texts = [index for index, cell in enumerate(column) if isinstance(cell, str) and cell]
-        if texts and sum(isinstance(cell, float) for cell in column) >= len(texts):
+        # R writes NA for missing text too.
+        numbers = [cell for cell in column if isinstance(cell, float) and not math.isnan(cell)]
+        if texts and len(numbers) >= len(texts):
             return (
                 f"wrote the row {shown(lines[texts[0]])}, which has {shown(column[texts[0]])} in "
                 "a column of numbers"
