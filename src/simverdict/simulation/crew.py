@@ -9,7 +9,7 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Protocol
 
-from simverdict import host
+from simverdict import host, removal
 from simverdict.errors import RunError
 from simverdict.simulation import failures, processes
 from simverdict.simulation.orders import Order, Reply
@@ -22,6 +22,13 @@ _TEMPLATES = 2
 # needs up to four open files, and by default Linux allows 1,024 and macOS 256.
 _MOST_WAITING = 200 if host.CAN_FORK else 50
 _WAITING_BYTES_A_CORE = 750_000_000
+
+
+def make_way_for(log: Path) -> None:
+    """Make the log's folder. A link in place of it, or of the log, could lead to anything."""
+    removal.remove_link(log.parent)
+    log.parent.mkdir(parents=True, exist_ok=True)
+    removal.remove_link(log)
 
 
 class Crew(Protocol):
@@ -166,9 +173,7 @@ class LocalCrew:
         return _Worker(self.study, Forked(origin))
 
     def _spawn(self) -> _Worker:
-        self.log.parent.mkdir(parents=True, exist_ok=True)
-        if self.log.is_symlink():  # A model has left it, and it could lead to any file.
-            self.log.unlink()
+        make_way_for(self.log)
         worker = _Worker(self.study, processes.take())
         wants_template = "python" in self.study.model and len(self._origins) < _TEMPLATES
         if wants_template and host.CAN_FORK:

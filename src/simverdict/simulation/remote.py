@@ -19,7 +19,7 @@ from typing import Any
 
 from simverdict.errors import RunError
 from simverdict.simulation import versions
-from simverdict.simulation.crew import LocalCrew
+from simverdict.simulation.crew import LocalCrew, make_way_for
 from simverdict.simulation.orders import Order, Reply
 from simverdict.simulation.store import writer_name
 from simverdict.simulation.watch import edited
@@ -142,7 +142,7 @@ class RemoteCrew:
 
     def _note(self, sources: dict[str, str], printed: bytes) -> None:
         if printed:
-            self.log.parent.mkdir(parents=True, exist_ok=True)
+            make_way_for(self.log)
             with self.log.open("ab") as file:
                 file.write(printed)
         for source, held in sources.items():
