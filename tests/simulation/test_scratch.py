@@ -1,6 +1,7 @@
 """Programs that write files: a folder for each call, and a clash that is noticed without one."""
 
 import pytest
+from answers import withheld
 
 from simverdict.errors import InputError, RunError
 
@@ -82,3 +83,12 @@ def test_an_old_output_does_not_pass_for_a_new_one(scratch, write, run, tmp_path
     with pytest.raises(RunError, match=r"did not write result\.txt"):
         run(write(model=model, **LEVELS))
     assert (tmp_path / "result.txt").read_text() == "99"
+
+
+def test_several_rows_cost_the_guarantee_until_per_run_is_set(write, run):
+    command = ["sh", "-c", 'printf "job,wait\\n1,$0.$1\\n2,9\\n" > jobs.csv', "{level}", "{seed}"]
+    model = {"command": command, "output": "jobs.csv"}
+    done = run(write(model=model, measure="wait", **LEVELS))
+    assert "output_rows" in withheld(done.result) and set(done.pilot["level=1"]["wait"]) == {9}
+    done = run(write(model=model | {"per_run": "min"}, measure="wait", **LEVELS))
+    assert done.result["guaranteed"] and set(done.pilot["level=2"]["wait"].astype(int)) == {2}
