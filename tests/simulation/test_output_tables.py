@@ -71,6 +71,9 @@ SEVERAL_ROWS = [
     "day,wait\n1,1\n2,\n3,2\n4,6",
     "wait: 1\nstatus: full\nwait: 2\nwait: 6",
     "[1, 2, 6]",
+    "# wait\n1\n2\n6\n",
+    "# day wait\n1 1\n2 2\n3 6\n",
+    "name,wait\na,\nb,1\nc,2\nd,6\n",
     '{"day": [1, 2, 3], "wait": [1, 2, 6], "cost": 4}',
     json.dumps([{"wait": 1}, {"wait": 2}, {"wait": 6}], indent=1),
     'starting\n{"wait": 1}\n{"wait": 2}\n{"wait": 6}',
@@ -226,3 +229,28 @@ def test_the_reductions_agree_with_pandas(how):
     runs = pd.Series(values).groupby(np.searchsorted(starts, np.arange(20), side="right"))
     expected = runs.quantile(float(how[1:]) / 100) if how[0] == "p" else runs.agg(how)
     np.testing.assert_allclose(per_run.reduce_runs(how, values, starts), expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('id,wait,note\n1,1.5,ok\n2,2.5,"late\n3,8,ok\n4,4,ok\n', "quotation mark"),
+        ('id wait type\n1 1.5 car\n2 2.5 "\n3 8 "\n4 4 bus\n', "quotation mark"),
+        (",wait,wait\n0,1.5,15\n1,2.5,25\n", "several columns named 'wait'"),
+    ],
+)
+def test_a_table_that_would_lose_values_is_not_reduced(read, text, cause):
+    with pytest.raises(SimulatorError, match=cause):
+        read(text, per_run="mean")
+    assert read(text)[1]
+
+
+def test_a_column_may_end_with_an_empty_cell(read):
+    assert read('wait\n1\n""\n5\n""\n', per_run="mean")[0] == [3]
+
+
+def test_a_new_output_may_begin_like_the_old_one(write, tmp_path):
+    (tmp_path / "r.txt").write_text("1\n")
+    command = ["sh", "-c", "seq 3 > r.txt", "{seed}", "{mean}"]
+    model = {"command": command, "output": "r.txt", "scratch": False, "per_run": "sum"}
+    assert Sampler(load_study(write(model=model))).simulate("a", 0).item() == 6

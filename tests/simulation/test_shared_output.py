@@ -85,7 +85,7 @@ def test_the_rows_of_earlier_calls_are_not_reduced(redirection, how, value, writ
     else:
         with pytest.raises(SimulatorError, match="seems to append"):
             sampler.simulator.simulate("a", 0)
-        assert (tmp_path / "r.txt").read_text() == "50\n1\n2\n3\n"
+        assert (tmp_path / "r.txt").read_text() == "50\n" + 2 * "1\n2\n3\n"
 
 
 def test_studies_in_different_folders_take_turns_and_leave_nothing_beside_the_output(tmp_path):

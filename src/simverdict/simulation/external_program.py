@@ -103,20 +103,26 @@ class CommandSimulator:
         if code:
             raise SimulatorError(ending(code))
 
+    def _extends(self, words: list[str], path: Path, *streams: IO[bytes]) -> bool:
+        """Make a call. Return whether it only added to the file, if that would matter."""
+        is_read_whole = self._reader.uses_every_row and path.is_file()
+        old_contents = path.read_bytes() if is_read_whole else b""
+        self._call(words, self.scratch.folder, *streams)
+        return path.is_file() and was_appended_to(path, old_contents)
+
     def _call_and_read(
         self, words: list[str], path: Path, seeds: list[int], *streams: IO[bytes]
     ) -> Outputs:
         before = signature(path)
-        old_contents = path.read_bytes() if before and self._reader.uses_every_row else b""
-        self._call(words, self.scratch.folder, *streams)
-        if signature(path) in (None, before):
-            raise SimulatorError(f"did not write {path.name}, which model.output names")
-        if was_appended_to(path, old_contents):
+        # A new file may happen to begin like the old one, but not when the call is repeated.
+        if self._extends(words, path, *streams) and self._extends(words, path, *streams):
             raise SimulatorError(
                 f"left {path.name}, which model.output names, with all that it held before the "
                 "call and more. It seems to append, so per_run would take in the rows of earlier "
                 "calls. Make the program write the file anew, or keep it inside the scratch copy"
             )
+        if signature(path) in (None, before):
+            raise SimulatorError(f"did not write {path.name}, which model.output names")
         try:
             outputs = self._reader.read(path, seeds)
         except SimulatorError as error:

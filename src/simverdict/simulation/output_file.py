@@ -131,7 +131,7 @@ class OutputReader:
         rows = self._end_of_log(path) if len(seeds) == 1 and not self.how else []
         # Once several rows have been seen, the rest of a long file can add nothing.
         if sum(map(self._has_measure, rows)) < 2:
-            table = table_in(_text_of(path), self.measures, len(seeds))
+            table = table_in(_text_of(path), self.measures, len(seeds), bool(self.how))
             rows = rows or self._rows_of(table, seeds)
             if table.fault and self.uses_every_row:
                 raise SimulatorError(

@@ -266,6 +266,17 @@ def _text_among_numbers(rows: list[_Cells], lines: list[str]) -> str:
     return ""
 
 
+def _row_inside_a_cell(lines: list[str], rows: _Rows) -> str:
+    """Return a line that looks like a row, but that a quotation mark has made part of a cell."""
+    starts, separator = set(rows.starts), rows.delimiter.strip(" ") or None
+    for index in range(rows.starts[0], len(lines)):
+        cells = lines[index].split(separator)
+        closes_a_cell = separator is not None and '"' in lines[index]
+        if index not in starts and len(cells) == len(rows.cells[0]) and not closes_a_cell:
+            return lines[index]
+    return ""
+
+
 def _delimited_table(lines: list[str], measures: Sequence[str]) -> Table | None:
     if not (rows := _delimited_rows(lines, measures[0])):
         return None
@@ -282,25 +293,49 @@ def _delimited_table(lines: list[str], measures: Sequence[str]) -> Table | None:
     opening = [above[-1], row_lines[0]] if above else []
     has_values_above = _has_values_of(measures, above)
     fault = ""
-    if has_values_above:
+    if swallowed := _row_inside_a_cell(lines, rows):
+        fault = f"wrote {shown(swallowed)} inside a cell, after a quotation mark that is not closed"
+    elif has_values_above:
         fault = _not_one_table(*opening)
-    elif measures[0] in names and header + 1 < first_numbers:
-        fault = f"wrote the row {shown(row_lines[header + 1])}, which has no number"
+    elif repeated := [name for name in measures if names.count(name) > 1]:
+        fault = f"wrote several columns named {repeated[0]!r}"
     elif measures[0] in names:
-        fault = _text_among_numbers(cells[first_numbers:], row_lines[first_numbers:])
+        column = names.index(measures[0])
+        with_text = [at for at in range(header + 1, first_numbers) if cells[at][column] != ""]
+        if with_text:
+            fault = f"wrote the row {shown(row_lines[with_text[0]])}, which has no number"
+        else:
+            fault = _text_among_numbers(cells[first_numbers:], row_lines[first_numbers:])
     rows_above = _split(above, rows.delimiter)[0] if has_values_above else []
+    is_named_above = any(name in row for row in rows_above for name in measures)
     return Table(
         [_record_of_cells(names, row) for row in cells[first_numbers:]],
         has_header=first_numbers > 0,
-        has_earlier_rows=any(name in row for row in rows_above for name in measures),
+        has_earlier_rows=is_named_above or bool(swallowed),
         fault=fault,
         opening=opening,
     )
 
 
-def table_in(text: str, measures: Sequence[str], count: int) -> Table:
-    """Return the table at the end of a file that holds `count` replications of these measures."""
-    if not (lines := lines_of(text)):
+def _without_mark_before_header(text: str, measure: str) -> str:
+    """NumPy's savetxt writes the row of names as a comment, on the first line."""
+    first_line, _, rest = text.partition("\n")
+    names = _BETWEEN_WORDS.split(first_line.removeprefix("# ").strip())
+    first_row = _BETWEEN_WORDS.split(rest.partition("\n")[0].strip())
+    is_header = measure in names and len(names) == len(first_row)
+    return text.removeprefix("# ") if is_header else text
+
+
+def table_in(text: str, measures: Sequence[str], count: int, skips_empty: bool) -> Table:
+    """Return the table at the end of a file that holds `count` replications of these measures.
+
+    With `skips_empty`, a single column may end with empty cells.
+    """
+    text = _without_mark_before_header(text, measures[0])
+    lines = lines_of(text)
+    while skips_empty and lines and lines[-1] == _EMPTY_ROW:
+        lines.pop()
+    if not lines:
         raise SimulatorError("wrote nothing; its last line must be the value")
     document = parse_json(text)
     if document and isinstance(document, list):

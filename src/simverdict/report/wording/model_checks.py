@@ -53,9 +53,9 @@ def _earlier_calls(found: Finding, about: Any) -> str:
 
 def _output_rows(found: Finding, _: Any) -> str:
     return (
-        f"{found.numbers['output']} holds several rows for one replication, and only the last was "
-        "read. Say how to reduce them with per_run under model, such as `per_run: mean`, or "
-        "`per_run: last` if the last row is the result"
+        f"the file {found.numbers['output']} holds several rows for one replication, and only the "
+        "last was read. If the last row is the result, set `per_run: last` under model. Otherwise "
+        "say how to reduce the rows, as with `per_run: mean`"
     )
 
 
