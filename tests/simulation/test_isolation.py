@@ -150,12 +150,25 @@ def test_a_copy_keeps_what_the_model_logs_and_names_its_own_crash(write, run, tm
 
 
 @needs_fork
-def test_forks_read_an_open_file_from_where_it_was_and_end_their_subprocesses(write, run, calls):
-    top = f"import subprocess\n{COUNT_LOADS}\nFILE = open('sim.py', 'rb', 0); FILE.read(1)"
-    crowd = "assert len(psutil.Process().parent().parent().children(True)) < 12"
-    reading = model(
-        f"import psutil\n{top}", "subprocess.Popen(['sleep', '60'])", crowd, "FILE.read(1)[0]"
-    )
+def test_forks_read_an_open_file_from_where_it_was_and_end_their_subprocesses(
+    write, run, calls, tmp_path
+):
+    reading = f"""
+        import contextlib, os, subprocess, psutil
+        {COUNT_LOADS}
+        FILE = open("letters.txt", "rb", 0)
+        FILE.read(1)
+        def simulate(rng, mean):
+            subprocess.Popen(["sleep", "60"])
+            sleepers = 0
+            for process in psutil.process_iter():
+                with contextlib.suppress(OSError, psutil.Error):
+                    if os.getpgid(process.pid) == os.getpgrp() and process.name() == "sleep":
+                        sleepers += process.status() != "zombie"
+            assert sleepers < 6
+            return FILE.read(1)[0] + rng.random() / 9
+    """
+    (tmp_path / "letters.txt").write_text("amz")
     done = run(write(reading, model=FRESH, procedure=QUICK))
     assert rounded(done) == {name: {ord("m")} for name in "abc"} and calls() == 2
 
@@ -235,9 +248,9 @@ def test_a_value_that_depends_on_earlier_calls_is_withheld_until_fresh(kind, wri
 
 
 def test_a_cycle_is_noticed_even_if_every_stored_call_had_a_new_copy(write, run):
-    path = write(HISTORIES["a weekend"][0], model=FRESH, procedure=QUICK)
-    stated = run(path)
-    done = run(write(HISTORIES["a weekend"][0], procedure=QUICK))
+    asked = {"systems": None, "grid": {"mean": list(range(6))}, "procedure": QUICK | {"pilot": 3}}
+    stated = run(write(HISTORIES["a weekend"][0], model=FRESH, **asked))
+    done = run(write(HISTORIES["a weekend"][0], **asked))
     assert stated.result["guaranteed"] and list(withheld(done.result)) == ["earlier_calls"]
     assert done.result["systems"] == stated.result["systems"]
 
@@ -274,6 +287,14 @@ def test_fresh_does_not_excuse_a_generator_that_is_never_seeded_again(write, run
     kept = model("OWN = random.Random(1)", "(OWN.random() if mean == 9 else 0)")
     with pytest.raises(InputError, match=r"own generator from one call to the next \(sim.OWN\)"):
         run(write(kept, model=FRESH, systems=None, grid={"mean": [*range(16)]}, procedure=QUICK))
+
+
+@pytest.mark.parametrize("noise", ["rng", "random.Random()"], ids=["seeded", "unseeded"])
+def test_nor_one_that_only_some_calls_draw_from(noise, write, run):
+    draws = "(OWN.random() if rng.random() < 0.2 else 0)"
+    text = model("OWN = random.Random(1)", f"{draws} + {noise}.random()")
+    with pytest.raises(InputError, match=r"own generator from one call to the next \(sim.OWN\)"):
+        run(write(text, model=FRESH, procedure=QUICK))
 
 
 def test_copies_never_share_a_generator_that_ignores_the_seed(write, run):

@@ -54,6 +54,7 @@ UNCHANGED = [
     ("LOG = logging.getLogger('plant')", "LOG.info('x')"),
     ("R = re.compile('a')", "R.match('a'); random.random(); np.random.rand()"),
     ("N = 3", "env = simpy.Environment(); simpy.Resource(env, N); env.run(5)"),
+    ("class g: rates = {'day': [np.ones(2)]}", "g.rates = {'day': [np.ones(2)]}"),
     ("N = [1]", "global N; N = [1]"),
     ("NAN = float('nan'); A = np.full(3, np.nan)", "A.sum()"),
 ]
@@ -88,7 +89,7 @@ def test_a_thorough_look_sees_into_data_and_iterators(changes, top, body, name):
 @pytest.mark.parametrize(("top", "body", "name"), GENERATORS)
 def test_a_generator_is_told_from_other_variables(changes, top, body, name):
     found = changes(top, body, THOROUGH)
-    assert (found.generators, found.variables) == ([name], [])
+    assert (list(found.generators), found.variables) == ([name], [])
 
 
 @pytest.mark.parametrize("depth", [QUICK, THOROUGH], ids=["quick", "thorough"])

@@ -74,11 +74,10 @@ def judge(paper: Paper, simulation: Simulation) -> Audit:
         drawn, detections = simulated.rows(sheet, simulation)
         rows = [*recomputed.rows(sheet), *drawn]
         judged = {row.claim.id for row in rows}
-        rows += [
-            Row(claim, "none", "unverifiable", sentences=(claim.missing or _GIVEN,))
-            for name, claim in paper.claims.items()
-            if name not in judged
-        ]
+        for name, claim in paper.claims.items():
+            if name not in judged:
+                reason = claim.missing or simulation.doubts.get(name, _GIVEN)
+                rows.append(Row(claim, "none", "unverifiable", sentences=(reason,)))
         places = {name: place for place, name in enumerate([*paper.claims, *paper.terms])}
 
         def place(row: Row) -> int:

@@ -18,7 +18,7 @@ from simverdict.files import write_text
 from simverdict.host import all_cores
 from simverdict.models.checks import suggestion
 from simverdict.pipeline.open_store import OpenStore, recheck_together, until_sound
-from simverdict.report.wording.messages import Context
+from simverdict.report.wording.messages import Context, message
 from simverdict.results import Results
 from simverdict.study.calibration import calibrated
 from simverdict.study.loader import DEFAULT_MEASURE, load_study
@@ -73,10 +73,13 @@ def _evidence(claim: Claim, study: Study) -> str:
     return "reconstruction" if rebuilt and claim.evidence == "paper" else claim.evidence
 
 
-def store_in(study: Study, work: Path, cores: int | None) -> OpenStore:
+def store_in(
+    study: Study, work: Path, cores: int | None, measures: Sequence[str] = ()
+) -> OpenStore:
+    """Return a study's store, from which these `measures` will be read besides the study's."""
     last = (work / _LAST).read_text("utf-8", "replace") if (work / _LAST).is_file() else ""
     cores, log = cores or all_cores(), work / "model.log"
-    return OpenStore(calibrated(study), work.absolute(), cores, log, last=last)
+    return OpenStore(calibrated(study), work.absolute(), cores, log, last=last, also_read=measures)
 
 
 def _fill(opened: OpenStore, sizes: Mapping[str, int]) -> None:
@@ -97,7 +100,7 @@ def sample(kept: OpenStore, sizes: Mapping[str, int]) -> Sample:
         write_text(opened.work / _LAST, opened.version)
         measures, read = opened.store.measures_in(sizes), opened.store.read
         made = {name: {m: read(name, n, m).copy() for m in measures} for name, n in sizes.items()}
-        return Sample(made, opened.results(sizes, reads_every_measure=True))
+        return Sample(made, opened.results(sizes))
 
 
 def _doubts(reads: Mapping[str, Outputs], study: Study, made: Sample, say: Say) -> dict[str, str]:
@@ -112,6 +115,17 @@ def _doubts(reads: Mapping[str, Outputs], study: Study, made: Sample, say: Say) 
             )
     about = Context(made.results, study.question())
     return statistic.doubts(reads, judge_sample(samples), about, say)
+
+
+def _doubt_of_meaning(study: Study, made: Sample) -> str:
+    """Return why the replications may not be those that the authors meant, if there is a reason.
+
+    A claim with `same_run` needs no independent replications, so no other finding bears on it.
+    """
+    for finding in made.results.findings:
+        if finding.code in ("earlier_calls", "output_rows"):
+            return f"No verdict: {message(finding, Context(made.results, study.question()))}."
+    return ""
 
 
 @dataclass(frozen=True)
@@ -130,6 +144,11 @@ class _Plan:
             for system, _ in self.reads[claim.id].values():
                 sizes[system] = max(sizes.get(system, 0), repeats * (claim.replications or 0))
         return sizes
+
+    @property
+    def measures(self) -> list[str]:
+        found = [measure for outputs in self.reads.values() for _, measure in outputs.values()]
+        return list(dict.fromkeys(found))
 
     @property
     def repeated(self) -> list[Claim]:
@@ -184,11 +203,12 @@ def simulate(
         sheet, stores = Sheet(paper), []
         files = dict.fromkeys(own.study for own in paper.claims.values() if own.study)
         plans = [_plan(paper, sheet, file, repeats) for file in files]
-        for index, study in enumerate((plan.study for plan in plans), 1):
+        for index, plan in enumerate(plans, 1):
+            study = plan.study
             # The repeats have streams of their own, as the paper may have run this very study.
             kept, again = work / f"study-{index}", replace(study, name=f"{study.name}: repeats")
-            first = store_in(study, kept / "own", cores)
-            stores.append((first, store_in(again, kept / "repeats", cores)))
+            first = store_in(study, kept / "own", cores, plan.measures)
+            stores.append((first, store_in(again, kept / "repeats", cores, plan.measures)))
         recheck_together([own for both in stores for own in both])
         for plan, (first, further) in zip(plans, stores, strict=True):
             made = sample(first, plan.sizes(plan.claims))
@@ -196,7 +216,9 @@ def simulate(
                 with naming(f"claim {claim.id}: its statistic"):
                     own = _repeats(claim, plan.reads[claim.id], made, 1)
                     found.own[claim.id] = statistic.values(claim, sheet, own).item()
-                if claim.same_run:
+                if claim.same_run and (doubt := _doubt_of_meaning(plan.study, made)):
+                    found.doubts[claim.id] = doubt
+                elif claim.same_run:
                     found.samples[claim.id] = {name: rows[0] for name, rows in own.items()}
             if not (sizes := plan.sizes(plan.repeated, repeats)):
                 continue

@@ -65,6 +65,8 @@ class OpenStore:
         The version that the folder's last run used, which is tried first.
     rechecking, keep
         Whether stored replications are made again, and whether those of an edited model may serve.
+    also_read
+        Measures that will be read besides the study's, and so must be checked as fully.
     checked, refused
         After entry: the check of the replications that are reused, and one that others failed.
     """
@@ -78,6 +80,7 @@ class OpenStore:
     last: str = ""
     rechecking: bool = True
     keep: bool = False
+    also_read: Sequence[str] = ()
     say: Callable[[str], None] = lambda _: None
     tick: Callable[[], None] = lambda: None
     checked: Recheck | None = field(default=None, init=False)
@@ -116,6 +119,7 @@ class OpenStore:
         if not self._pool:
             self._pool = Pool(Store(self.place, self.study), self.cores, self.log, self.executor)
             self._pool.tick = self._tick
+            self._pool.asked = list(dict.fromkeys([*self.study.measures, *self.also_read]))
         return self._pool
 
     def _tick(self) -> None:
@@ -337,9 +341,9 @@ class OpenStore:
         """Make these first replications, and check the model on them before it makes any more."""
         until_sound(lambda: self._pilot(sizes))
 
-    def results(self, sizes: Mapping[str, int], reads_every_measure: bool = False) -> Results:
+    def results(self, sizes: Mapping[str, int]) -> Results:
         """Return the first replications of these systems, with what is known of their model."""
-        study, known = self.study, checks.known(self.pool, sizes, reads_every_measure)
+        study, known = self.study, checks.known(self.pool, sizes)
         measures = {
             measure: [self.store.read(name, n, measure).copy() for name, n in sizes.items()]
             for measure in study.measures

@@ -1,5 +1,6 @@
 """Finding out why a replication came out differently, or failed, and what would cure that."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -102,6 +103,8 @@ class _Repeats:
     first_changes, later_changes
         What a copy's first calls changed in the model, and what a call changed that only repeated
         the one before it.
+    fixed_generators
+        The generators that calls advance without seeding them, and that every load starts alike.
     chance
         Roughly the chance that a model which ignores its seed gives the second copy's values.
     """
@@ -110,6 +113,7 @@ class _Repeats:
     again: Floats
     first_changes: Changes
     later_changes: Changes
+    fixed_generators: list[str]
     chance: float
 
     @property
@@ -157,29 +161,35 @@ def _repeat_blocks(
     size = pool.sampler.block
     numbers = list(dict.fromkeys([block, *range(count + 1)]))
     task: Task = [(system, number) for number in numbers[:count]]
-    twice = [*task, (system, numbers[count]), *task, task[-1]]
+    twice = [*task, (system, numbers[count]), *task, task[0], task[0]]
     orders = [
         pool.order("probe", twice, "clean", look_from=len(twice) - 1),
         pool.order("probe", task, "clean", look_from=0),
-        pool.order("probe", task, "clean"),
+        pool.order("probe", task, "clean", look_from=0),
     ]
     first, second, third = pool.carry_out(orders, alone=True)
 
     def values(probes: list[Probe]) -> Floats:
         return np.concatenate([probe.outputs.get(measure, [np.nan] * size) for probe in probes])
 
+    starts, other_starts = second[-1].changes.generators, third[-1].changes.generators
+    unseeded_by_calls = first[-1].changes.generators
     return _Repeats(
         clean=[values(first[:count]), values(second), values(third)],
-        again=values(first[count + 1 : -1]),
+        again=values(first[count + 1 : -2]),
         first_changes=second[-1].changes,
         later_changes=first[-1].changes,
+        fixed_generators=[
+            name for name in unseeded_by_calls if starts.get(name, "") == other_starts.get(name)
+        ],
         chance=chance_of(values(second), stored),
     )
 
 
-def _refuse_generator(pool: Pool, system: str, generators: list[str]) -> NoReturn:
+def _refuse_generator(pool: Pool, system: str, generators: Iterable[str]) -> NoReturn:
+    names = listed(list(generators)[:3])
     raise InputError(
-        f"model: it keeps its own generator from one call to the next ({listed(generators[:3])}), "
+        f"model: it keeps its own generator from one call to the next ({names}), "
         f"and every process starts that afresh, so the replications of “{system}” would hold "
         f"duplicates or depend on their order. {seed_fix(pool.store)}"
     )
@@ -195,7 +205,9 @@ def _refuse_unseen_state(pool: Pool, system: str) -> NoReturn:
 
 
 def _keep_copies_independent(pool: Pool, system: str, repeats: _Repeats) -> None:
-    """Stop forking a model whose every load makes a generator that ignores the seed."""
+    """See that copies of a model which ignores its seed do not repeat one another's numbers."""
+    if repeats.fixed_generators and pool.place != "shared":
+        _refuse_generator(pool, system, repeats.fixed_generators)
     if pool.facts.may_fork and (repeats.two_agree or repeats.later_changes.generators):
         used_forks = pool.can_fork and set(pool.facts.made_in) - {"shared"}
         pool.learn(may_fork=False)
@@ -204,12 +216,15 @@ def _keep_copies_independent(pool: Pool, system: str, repeats: _Repeats) -> None
             raise IsolationError(system, pool.facts, reason, is_proven=True)
 
 
-def _raise_the_cure(pool: Pool, system: str, measure: str, repeats: _Repeats) -> None:
+def _raise_the_cure(pool: Pool, remade: Remade, measure: str, repeats: _Repeats) -> None:
     """Clean copies of the model agree, but the run gave another value. Return if none helps."""
+    system, again = remade.system, remade.probe.outputs[measure]
+    differs_from_clean = not same(again, repeats.clean[0][: len(again)])
+    shows_history = repeats.show_history or (remade.follows_own_calls and differs_from_clean)
     has_variables = any(changes.variables for changes in repeats.changes) or pool.facts.changed
     if repeats.show_history and repeats.later_changes.generators:
         _refuse_generator(pool, system, repeats.later_changes.generators)
-    if repeats.show_history and pool.place != "clean":
+    if shows_history and pool.place != "clean":
         if not has_variables:
             _refuse_unseen_state(pool, system)
         raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
@@ -235,7 +250,7 @@ def ignores_seed(pool: Pool, remade: Remade, measure: str, is_watched: bool) -> 
     system, is_python = remade.system, "python" in pool.study.model
     repeats = _repeat(pool, system, remade.block, measure)
     keeps_changing = bool(repeats.later_changes.variables) and pool.place != "clean"
-    if measure not in pool.study.measures:
+    if measure not in pool.asked:
         # More is asked of a measure that is only stored, since it may be a rounded running time.
         if repeats.agree and repeats.show_history and keeps_changing:
             raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure)
@@ -247,19 +262,19 @@ def ignores_seed(pool: Pool, remade: Remade, measure: str, is_watched: bool) -> 
             raise _needs_a_copy_for_each_call(pool, system, *repeats.changes, measure, False)
         return True
     if is_python:
-        _raise_the_cure(pool, system, measure, repeats)
+        _raise_the_cure(pool, remade, measure, repeats)
     if repeats.can_be_luck:
         return True
     raise InterferenceError(system)
 
 
-def check_generators(pool: Pool, system: str) -> None:
+def check_generators(pool: Pool, system: str, block: int) -> None:
     """Refuse a generator that calls do not seed, since every copy would repeat its values."""
-    order = pool.order("probe", [(system, 0), (system, 0)], "clean", look_from=1)
+    order = pool.order("probe", [(system, block), (system, block)], "clean", look_from=1)
     if not pool.carry_out([order])[0][-1].changes.generators:
         return  # The call seeds it, and so leaves it as the same call did before.
-    for measure in pool.study.measures:
-        repeats = _repeat(pool, system, 0, measure)
+    for measure in pool.asked:
+        repeats = _repeat(pool, system, block, measure)
         if not repeats.agree:
             _keep_copies_independent(pool, system, repeats)
         elif repeats.show_history:

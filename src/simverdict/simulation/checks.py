@@ -4,7 +4,6 @@ A few replications are made again in other processes and other orders, after the
 the end. What that shows is kept with the model's version, so nothing is checked twice.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -14,7 +13,7 @@ from simverdict.diagnostics.duplicates import CHANCE, match_probability
 from simverdict.files import digest
 from simverdict.results import Finding
 from simverdict.simulation import causes
-from simverdict.simulation.orders import Task
+from simverdict.simulation.orders import Order, Task
 from simverdict.simulation.pool import Pool
 from simverdict.simulation.remaking import (
     Remade,
@@ -40,10 +39,9 @@ _COMPARED_IN_PILOT = 20
 _COMPARED_IN_ALL = 60
 _MOST_SHARE = 0.25
 _LEAST_COMPARED = 4
-# A copy is tried with a sequence of up to this many calls, which covers the days of a week, and
-# the systems share the second number.
-_LONGEST_SEQUENCE = 8
-_CALLS_IN_SEQUENCES = 24
+# Cycles that a model may count through: each system is tried for a week, and one for a month.
+_WEEK = 8
+_MONTH = 32
 
 
 @dataclass(frozen=True)
@@ -120,9 +118,9 @@ def _as_first_calls(pool: Pool, candidates: Mapping[str, range], calls: int) -> 
     """
     blocks = {}
     for turn, (system, numbers) in enumerate(candidates.items()):
-        first = list(numbers[: calls + _LONGEST_SEQUENCE])
+        first = list(numbers[: calls + _WEEK])
         # The systems start at different points, so that together they cover a short cycle.
-        start = turn % min(len(first), _LONGEST_SEQUENCE)
+        start = turn % min(len(first), _WEEK)
         blocks[system] = first[start:] + first[:start]
     orders = [
         pool.order("probe", [(name, blocks[name][0])], "clean", look_from=0) for name in blocks
@@ -136,13 +134,12 @@ def _as_first_calls(pool: Pool, candidates: Mapping[str, range], calls: int) -> 
     return remade + remake(pool, further[: max(calls - len(blocks), 0)])
 
 
-def _as_later_calls(pool: Pool, sizes: Sizes) -> list[Remade]:
-    """Make a few blocks of each system in one copy, for when the stored ones were first calls."""
-    length = min(max(math.ceil(_CALLS_IN_SEQUENCES / len(sizes)), 2), _LONGEST_SEQUENCE)
-    orders = []
+def _as_later_calls(pool: Pool, sizes: Sizes, longest: int = _MONTH) -> list[Remade]:
+    """Make several blocks of each system in one copy, for when the stored ones were first calls."""
+    orders: list[Order] = []
     for system, size in sizes.items():
-        count = _last_block(pool, size) + 1
-        task = [(system, step % count) for step in reversed(range(length))]
+        count, length = _last_block(pool, size) + 1, _WEEK if orders else longest
+        task = [(system, step % count) for step in range(length)]
         orders.append(pool.order("probe", task, "clean"))
     return remake_by(pool, orders)
 
@@ -186,15 +183,15 @@ def _check_copies(pool: Pool, sizes: Sizes, tried: Sizes, differences: _Differen
 def _history_matters(pool: Pool) -> bool:
     """Return whether earlier calls are known to alter a measure that the study asks about."""
     history = pool.facts.history
-    return bool(history and history["measure"] in ("", *pool.study.measures))
+    return bool(history and history["measure"] in ("", *pool.asked))
 
 
 def _check_asked_measures(pool: Pool, tried: Sizes, differences: _Differences) -> None:
     """Earlier calls alter a measure that is only stored. Find out if they alter the others too."""
     for entry in _as_later_calls(pool, tried):
         agreed = entry.agreement(pool.store)
-        for measure in set(pool.study.measures) - differences.unseeded:
-            if pool.facts.history and not agreed[measure]:
+        for measure in set(pool.asked) - differences.unseeded:
+            if pool.facts.history and not agreed.get(measure, True):
                 key = pool.store.keys[entry.system]
                 found = {"system": entry.system, "key": key, "measure": measure}
                 pool.learn(history=pool.facts.history | found)
@@ -232,7 +229,7 @@ def _note_seeded(pool: Pool, remade: list[Remade], sizes: Sizes, differences: _D
             facts.seeded[measure] = False
         elif any(np.ptp(store.read(name, sizes[name], measure)) > 0 for name in systems):
             facts.seeded[measure] = True
-        if measure not in differences.unseeded or measure in pool.study.measures:
+        if measure not in differences.unseeded or measure in pool.asked:
             facts.measures.append(measure)
 
 
@@ -253,8 +250,8 @@ def _subject(pool: Pool, sizes: Sizes) -> str:
     """Return a fingerprint of what `examine` checks, which changes if it must do so again."""
     study, facts = pool.study, pool.facts
     systems = [study.systems[name] for name, size in sizes.items() if size]
-    under_history = [study.model.get("fresh"), study.measures] if facts.history else []
-    return digest(pool.place, systems, under_history)
+    under_history = [study.model.get("fresh"), pool.asked] if facts.history else []
+    return digest(pool.place, systems, under_history, facts.drawing)
 
 
 def forget_removed_system(pool: Pool) -> None:
@@ -275,7 +272,7 @@ def examine(pool: Pool, sizes: Sizes) -> None:
     study, store, facts = pool.study, pool.store, pool.facts
     if study.builtin:
         return
-    if facts.systems == _subject(pool, sizes) and set(study.measures) <= set(facts.measures):
+    if facts.systems == _subject(pool, sizes) and set(pool.asked) <= set(facts.measures):
         return
     watched = watched_measure(store, sizes)
     names = exposed_first(store, [name for name, size in sizes.items() if size])
@@ -286,10 +283,11 @@ def examine(pool: Pool, sizes: Sizes) -> None:
     differences = _Differences(watched)
     remade = _in_several_orders(pool, task) if "python" in study.model else remake(pool, task)
     differences.judge(pool, remade)
+    for system, block in list(facts.drawing.items()):
+        if system in data:
+            causes.check_generators(pool, system, block)
     if watched not in differences.unseeded:
         tried = {name: sizes[name] for name in evenly_spread(names, _MOST_WITH_COPIES)}
-        for system in set(facts.drawing).intersection(names):
-            causes.check_generators(pool, system)
         if pool.place == "system":
             _check_copies(pool, sizes, tried, differences)
         elif facts.history and not _history_matters(pool) and not study.model.get("fresh"):
@@ -319,10 +317,10 @@ def _latest_in_their_copies(pool: Pool, pilot: Sizes, sizes: Sizes) -> list[Rema
         # The last blocks of the pilot have been tried already.
         candidates[name] = blocks if size > pilot[name] else blocks[::-1]
     remade = _as_first_calls(pool, candidates, calls)
-    # With many cores and few replications, no copy may have made more than a call or two.
+    # With many cores or few replications, no copy may have made more than a few calls.
     calls_made = sum(sizes.values()) / pool.sampler.block
-    if pool.size > len(sizes) and calls_made < pool.size * _LONGEST_SEQUENCE:
-        remade += _as_later_calls(pool, tried)
+    if calls_made < max(pool.size, len(sizes)) * _WEEK:
+        remade += _as_later_calls(pool, tried, longest=_WEEK)
     return remade
 
 
@@ -348,11 +346,11 @@ def examine_latest(pool: Pool, pilot: Sizes, sizes: Sizes) -> None:
     pool.learn(unchecked=False)
 
 
-def known(pool: Pool, sizes: Sizes, reads_every_measure: bool) -> Known:
+def known(pool: Pool, sizes: Sizes) -> Known:
     """Return what the checks have found out about the model."""
     facts, watched, model = pool.facts, watched_measure(pool.store, sizes), pool.study.model
     seeded, found = facts.seeded.get(watched, True), []
-    if facts.history and not model.get("fresh") and (reads_every_measure or _history_matters(pool)):
+    if facts.history and not model.get("fresh") and _history_matters(pool):
         numbers = {key: facts.history[key] for key in ("measure", "certain", "variables", "set")}
         found.append(Finding("earlier_calls", [facts.history["system"]], numbers=numbers))
     if facts.several_rows:

@@ -29,8 +29,9 @@ class Facts:
     apart
         Whether calls change the model, so that each system must have its own copy of it.
     changed, drawing, imports
-        What workers have seen (see `lookout.Sighting`): the variables that calls change, the
-        systems that advance a generator of the model's own, and whether calls import modules.
+        What workers have seen (see `lookout.Sighting`): the variables that calls change, a
+        block of each system that advanced a generator of the model's own, and whether calls import
+        modules.
     spoilt
         Whether calls were made in a shared worker after one that had changed its model.
     history
@@ -64,7 +65,7 @@ class Facts:
     measures: list[str] = field(default_factory=list)
     apart: bool = False
     changed: list[str] = field(default_factory=list)
-    drawing: list[str] = field(default_factory=list)
+    drawing: dict[str, int] = field(default_factory=dict)
     imports: bool = False
     spoilt: bool = False
     history: dict[str, Any] | None = None

@@ -25,14 +25,14 @@ class Sighting:
     is_late
         Whether further calls may have been made after that change, before it was seen.
     drawing
-        The first system that was seen to advance a generator which the model keeps.
+        The system and the block of the first call that advanced a generator of the model's own.
     imports
         Whether a call has imported a module, as it does to compile a function with numba.
     """
 
     changed: list[str] = field(default_factory=list)
     is_late: bool = False
-    drawing: str = ""
+    drawing: tuple[str, int] | None = None
     imports: bool = False
 
 
@@ -55,14 +55,14 @@ class Lookout:
         self.quick.follow([module])
         self.thorough.follow([module])
 
-    def after_call(self, system: str, is_shared: bool) -> None:
+    def after_call(self, system: str, block: int, is_shared: bool) -> None:
         self._calls_since_thorough += 1
         is_first = system not in self._systems and len(self._systems) < self._most_systems
         if is_first:
             self._systems.add(system)
             self.sighting.imports = len(sys.modules) > self._modules
-            if not self.sighting.drawing and self.thorough.has_drawn():
-                self.sighting.drawing = system
+        if not self.sighting.drawing and self.thorough.has_drawn():
+            self.sighting.drawing = system, block
         if is_shared:
             self.sighting.changed = self.quick.changes().variables
             if is_first or self.sighting.changed:

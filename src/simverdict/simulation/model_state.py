@@ -32,10 +32,13 @@ from simverdict.simulation.variables import (
 
 @dataclass(frozen=True)
 class Changes:
-    """The names of the variables that have changed, and of the random generators that have."""
+    """The names of the variables that have changed, and of the random generators that have.
+
+    Each generator has a fingerprint of the state that it had before.
+    """
 
     variables: list[str] = field(default_factory=list)
-    generators: list[str] = field(default_factory=list)
+    generators: dict[str, str] = field(default_factory=dict)
 
 
 class _Environment(Namespace):
@@ -93,14 +96,17 @@ class ModelState:
 
     def changes(self) -> Changes:
         """Return what differs from when the variables were found. It is quick when nothing does."""
-        changes = Changes()
-        if equal(self._live, self._saved):
-            return changes
+        if equal(self._live, self._saved, deep=False):
+            return Changes()
+        variables, generators = [], {}
         for holder in self._holders:
-            if not equal([holder.live], [holder.saved]):
-                names = changes.generators if holder.is_generator else changes.variables
-                names += holder.changed()
-        return Changes([*dict.fromkeys(changes.variables)], [*dict.fromkeys(changes.generators)])
+            if equal([holder.live], [holder.saved], deep=False):
+                continue
+            if holder.is_generator:
+                generators[holder.name] = digest(holder.saved)
+            else:
+                variables += holder.changed()
+        return Changes(list(dict.fromkeys(variables)), generators)
 
     def fingerprint(self) -> str:
         """Return a fingerprint of the texts, paths, integers and generators that the model holds.

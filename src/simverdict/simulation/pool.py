@@ -44,6 +44,8 @@ class Pool:
         What a replication has lately taken.
     facts
         What is known of the model, which decides how it is called.
+    asked
+        The measures that an answer will rest on. Others are only stored.
     tick
         Called several times a second while it works.
     """
@@ -53,6 +55,7 @@ class Pool:
     ) -> None:
         self.store, self.study, self.sampler = store, store.study, Sampler(store.study)
         self.made, self.probed, self.facts = 0, 0, Facts.read(store.folder)
+        self.asked = self.study.measures
         self.tick: Callable[[], None] = lambda: None
         setup = self.study, store.folder, log.absolute(), cores
         self.crew: Crew = LocalCrew(*setup)
@@ -126,7 +129,8 @@ class Pool:
         if sighting.is_late:
             self.learn(spoilt=True)
         if sighting.drawing and len(facts.drawing) < _MOST_DRAWING:
-            self.learn(drawing=list(dict.fromkeys([*facts.drawing, sighting.drawing])))
+            system, block = sighting.drawing
+            self.learn(drawing={system: block} | facts.drawing)
         if sighting.imports:
             self.learn(imports=True)
 

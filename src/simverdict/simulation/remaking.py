@@ -25,11 +25,15 @@ def same(ours: Any, theirs: Any) -> bool:
 
 @dataclass(frozen=True)
 class Remade:
-    """A block of a system that was made again."""
+    """A block of a system that was made again.
+
+    `follows_own_calls` tells whether its process had made earlier blocks, all of the same system.
+    """
 
     system: str
     block: int
     probe: Probe
+    follows_own_calls: bool = False
 
     def agreement(self, store: Store) -> dict[str, bool]:
         """Return for each measure whether it came out as it is stored, or is not stored."""
@@ -52,7 +56,9 @@ def remake_by(pool: Pool, orders: Sequence[Order]) -> list[Remade]:
     """Carry out orders to probe, and return every block that they made."""
     remade = []
     for order, probes in zip(orders, pool.carry_out(orders), strict=True):
-        remade += [Remade(*block, probe) for block, probe in zip(order.task, probes, strict=False)]
+        is_alone = order.place != "shared" and len(dict(order.task)) == 1
+        for index, probe in enumerate(probes):
+            remade.append(Remade(*order.task[index], probe, is_alone and index > 0))
     return remade
 
 

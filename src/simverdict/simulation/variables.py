@@ -69,8 +69,8 @@ QUICK = Depth(1000, 64, 8000, 8000, inside_libraries=False)
 THOROUGH = Depth(1_000_000, 1000, 50_000, 32_000_000, inside_libraries=True)
 
 
-def equal(first: Any, second: Any) -> bool:
-    """Return whether two values are certainly equal."""
+def equal(first: Any, second: Any, deep: bool = True) -> bool:
+    """Return whether two values are certainly equal. If `deep`, containers may hold arrays."""
     if first is second:
         return True
     if type(first) is not type(second):
@@ -79,6 +79,12 @@ def equal(first: Any, second: Any) -> bool:
         if type(first) is np.ndarray:
             return bool(np.array_equal(first, second))
         return (first == second) is True
+    except ValueError:  # An array inside has refused to be True or False.
+        if deep and type(first) is dict and first.keys() == second.keys():
+            return all(equal(first[key], second[key]) for key in first)
+        if deep and type(first) in (list, tuple) and len(first) == len(second):
+            return all(map(equal, first, second))
+        return False
     except Exception:  # The objects are the user's, and their comparison may fail in any way.
         return False
 

@@ -92,7 +92,7 @@ class Runner:
         if self.watch:
             self.watch.after(order.task[index][0])
         if self.lookout:
-            self.lookout.after_call(order.task[index][0], is_shared=order.place == "shared")
+            self.lookout.after_call(*order.task[index], is_shared=order.place == "shared")
 
     def _call(self, order: Order, index: int) -> Outputs:
         self._before_call(order, index)
