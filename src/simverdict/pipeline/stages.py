@@ -76,7 +76,8 @@ class Rounds:
         batch, cores = self.pool.study.batch, self.pool.size
         step = growing * batch
         deciding = time.perf_counter() - self.simulated_at
-        worthwhile = 10 * (deciding + self.pool.crew.latency) / (step * self.seconds_a_replication)
+        asking = self.pool.seconds_of_asking(growing)
+        worthwhile = 10 * (deciding + asking) / (step * self.seconds_a_replication)
         even = max(cores // math.gcd(cores, step), _TURNS * (cores - 1) / step)
         steps = max(math.ceil(cores / step), min(max(even, worthwhile), max(least) / batch / 10))
         return min(int(steps) - 1, (self.cap - sum(least)) // step) * batch

@@ -28,6 +28,7 @@ _SECONDS_HERE = 0.5
 # Its blocks are long and quick. If a block of each system is more than this in all, only about
 # what is asked for is stored.
 _MOST_UNASKED = 500_000
+_SECONDS_TO_WAKE_A_COPY = 0.003
 # The most names that are kept of changed variables, and of systems that use the model's generators.
 _MOST_VARIABLES = 50
 _MOST_DRAWING = 2
@@ -87,6 +88,12 @@ class Pool:
     def can_fork(self) -> bool:
         """Whether a clean copy of the model is a fork, as far as is known."""
         return host.CAN_FORK and self.facts.may_fork and not self.crew.obstacle
+
+    def seconds_of_asking(self, systems: int) -> float:
+        """Return roughly what one round costs besides its replications, for so many systems."""
+        if self.place == "system":  # Each system has an order of its own.
+            return (self.crew.latency + _SECONDS_TO_WAKE_A_COPY) * math.ceil(systems / self.size)
+        return self.crew.latency
 
     def close(self) -> None:
         self.crew.close()
