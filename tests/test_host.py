@@ -24,7 +24,8 @@ def test_no_other_module_makes_a_call_that_windows_lacks():
         r"killpg|getpgrp|os\.pread|os\.pwrite|execve|SIGHUP\)|SIGKILL|pass_fds|process_group|fcntl"
     )
     using = {p.name for p in SOURCE.rglob("*.py") if re.search(calls, p.read_text("utf-8"))}
-    assert using == {"host.py"}
+    # Nothing in templates.py is called unless host.CAN_FORK.
+    assert using == {"host.py", "templates.py"}
 
 
 def test_a_cp1252_console_gets_words_for_the_characters_that_it_lacks(write, tmp_path):

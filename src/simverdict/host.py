@@ -19,6 +19,8 @@ from typing import IO, Any, NoReturn
 WINDOWS = os.name == "nt"
 # Windows has no fork, and the system libraries of macOS can crash in a forked process.
 CAN_FORK = sys.platform == "linux"
+# The exit code of a fork that SIGKILL has ended.
+KILLED = -9
 # The signals, besides Ctrl-C, that ask a program to end.
 STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)

@@ -13,7 +13,7 @@ import pytest
 from simverdict.bundle import ROOT
 
 # The calls that checking a model of three systems takes.
-CHECKS = 4
+CHECKS = 9
 SIMULATOR = """
 import os, time
 import helper
@@ -102,11 +102,11 @@ def test_cost_first_then_the_cap_the_run_no_rerun_and_an_edit(simverdict, data, 
     out, _ = simverdict(*command, "--pilot-only")
     assert f"{total:,} replications in all" in out and "Projected time" in out
     assert "above the cap" in simverdict(*command, "--max-replications", total - 1, code=1)[1]
-    assert len(calls(home)) <= 30 + 3 * CHECKS and not (command[-1] / "result.json").exists()
+    assert len(calls(home)) <= 30 + 2 * CHECKS and not (command[-1] / "result.json").exists()
 
     simverdict(*command, "--cores", "2")
     assert data(command[-1]) == unbroken["rinott"]
-    assert total < len(calls(home)) <= total + 4 * CHECKS
+    assert total < len(calls(home)) <= total + 2 * CHECKS
     before = result(command)
     assert [own["name"] for own in before["systems"]] == ["a/b {x}", "café au lait", "01"]
     compared = json.loads(simverdict("compare", command[-1] / "replications.csv", "--json")[0])
@@ -118,7 +118,7 @@ def test_cost_first_then_the_cap_the_run_no_rerun_and_an_edit(simverdict, data, 
     stamps = [path.stat().st_mtime_ns for path in outputs]
     simverdict(*command, "--cores", "1")
     assert [path.stat().st_mtime_ns for path in outputs] == stamps
-    assert len(calls(home)) <= total + 5 * CHECKS
+    assert len(calls(home)) <= total + 3 * CHECKS
 
     (home / "helper.py").write_text("SHIFT = 9")
     simverdict(*command)

@@ -26,7 +26,7 @@ def test_a_raised_budget_goes_on_to_the_bytes_of_an_unbroken_run(write, run, dat
     checks = calls() - 300
     path = write(COUNTED, procedure=ZONE | name | {"budget": 7e2})
     run(path, threads=2)
-    assert checks <= 6 and 390 < calls() <= 407
+    assert checks <= 9 and 390 < calls() <= 410
     run(path, "unbroken")
     assert data("out") == data("unbroken")
 

@@ -4,7 +4,6 @@ import contextlib
 import json
 import mmap
 import os
-import signal
 import socket
 import struct
 import subprocess
@@ -205,7 +204,7 @@ class Forked(WorkerProcess):
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while not self.has_ended():
             if time.monotonic() > deadline:  # The template has gone too, and can tell us nothing.
-                return -signal.SIGKILL
+                return host.KILLED
             time.sleep(0.01)
         return self._status()[2]
 
