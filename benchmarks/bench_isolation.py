@@ -136,7 +136,7 @@ def measure(many: int = 100_000) -> list[Row]:
         rows = [
             compared("SimPy, settings on a class, over its stateless twin", settings, twin, 5, 1.3),
             compared("the same with a counter of patients", counter, twin, 5, 1.3),
-            compared("the same with `fresh: true`", fresh, twin, 1, 3),
+            compared("the same with `fresh: true`", fresh, twin, 3, 3),
             compared("the stateless twin, over 0.3.0", twin, Command(stateless, release), 5, 1),
         ]
         model = {"python": "model.py:quick", "vectorised": True, "block": PILOT}
