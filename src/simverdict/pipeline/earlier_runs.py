@@ -137,7 +137,9 @@ def reuse(out: Path, study: Study, stored: list[int], checked: object, refused: 
     last = _read(out / "study.json")
     if any(stored):
         new = [name for name, count in zip(study.names, stored, strict=True) if not count]
-        lacking = f"; there are none of {quoted(new)} as now given" * bool(new and last)
+        lacking = ""
+        if new and last:
+            lacking = f"; there are none of {quoted(new)} as now given"
         return f"Reusing {sum(stored):,} stored replications{lacking}. {checked or ''}".rstrip()
     kept = "Its replications are kept until simverdict clean."
     if refused:
