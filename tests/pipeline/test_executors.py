@@ -67,10 +67,11 @@ def test_a_profile_spreads_the_rounds_and_replaces_a_job_that_is_ended(
     """Snakemake's local executor stands in for the cluster. One call sends its job SIGTERM."""
     ending = """
     if os.path.exists("armed") and len(open("calls.txt").readlines()) > 25:
-        os.rename("armed", "fired")
-        import psutil
-        job = next(p for p in psutil.Process().parents() if "cluster_job" in str(p.cmdline()))
-        job.terminate(), os.kill(os.getpid(), 15)
+        import contextlib, psutil
+        with contextlib.suppress(FileNotFoundError):  # The other job may have come first.
+            os.rename("armed", "fired")
+            job = next(p for p in psutil.Process().parents() if "cluster_job" in str(p.cmdline()))
+            job.terminate(), os.kill(os.getpid(), 15)
     return"""
     entry = {"python": "sim.py:simulate", "ignore": ["calls.txt"]}
     path = write(MODEL.replace("\n    return", ending), model=entry, **STUDY)
